@@ -1,0 +1,31 @@
+"""Tells cffi how to compile the kernels into `pmgraph._native`."""
+
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+NATIVE = Path(__file__).parent
+CALLBACKS = """
+extern "Python" bool pm_python_grow(pm_worker *, pm_buffer *, size_t);
+extern "Python" bool pm_python_drain(pm_recorder *);
+"""
+
+
+def declarations() -> str:
+    """The headers that pmgraph.h lists, in its order."""
+    headers = re.findall(r'#include "(api/.+)"', (NATIVE / "pmgraph.h").read_text())
+    return "\n".join((NATIVE / header).read_text() for header in headers)
+
+
+builder = FFI()
+builder.cdef(declarations() + CALLBACKS)
+builder.set_source(
+    "pmgraph._native",
+    '#include "pmgraph.h"',
+    sources=sorted(f"native/{path.name}" for path in NATIVE.glob("*.c")),
+    depends=sorted(f"native/{path.relative_to(NATIVE)}" for path in NATIVE.rglob("*.h")),
+    include_dirs=["native"],
+    define_macros=[("_GNU_SOURCE", "1")],
+    extra_compile_args=["-std=c11", "-fno-semantic-interposition"],
+)

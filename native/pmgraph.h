@@ -1,0 +1,19 @@
+/* The contract between Python and the kernels. cffi reads the headers listed here, so they hold plain
+ * declarations and no preprocessor logic.
+ *
+ * A kernel works on a range, without the GIL, for one pm_worker. It never allocates, prints or exits.
+ * It stores to the pool through shim.h alone, and trusts nothing that it loads from there. When it
+ * fails it sets the worker's status, and its results mean nothing. */
+#ifndef PMGRAPH_H
+#define PMGRAPH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "api/shim.h"
+#include "api/system.h"
+
+#include "api/graph.h"
+
+#endif

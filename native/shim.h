@@ -1,0 +1,108 @@
+/* The kernels' side of the shim: counted loads and stores, and the worker's status and heap. */
+#ifndef PM_SHIM_H
+#define PM_SHIM_H
+
+#include "pmgraph.h"
+
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define PREFETCH(address) __builtin_prefetch(address)
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define NONE UINT32_MAX
+
+void pm_observed_store(pm_worker *me, void *target, uint64_t value, unsigned bytes);
+bool pm_observed_swap(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value);
+
+/* Python sets the status too, to cancel a kernel. */
+INLINE bool failed(const pm_worker *me) { return UNLIKELY(__atomic_load_n(&me->status, __ATOMIC_RELAXED)); }
+
+INLINE void fail(pm_worker *me, int status) {
+    if (!failed(me)) __atomic_store_n(&me->status, status, __ATOMIC_RELAXED);
+}
+
+/* Checks what was loaded from the pool. */
+INLINE bool sound(pm_worker *me, bool condition) {
+    if (UNLIKELY(!condition)) fail(me, PM_DAMAGED);
+    return condition;
+}
+
+/* Makes `buffer` at least this large. Its data may move. */
+INLINE bool reserve(pm_worker *me, pm_buffer *buffer, size_t bytes) {
+    if (LIKELY(bytes <= buffer->bytes)) return true;
+    if (!failed(me) && me->grow(me, buffer, MAX(bytes, 2 * buffer->bytes))) return true;
+    fail(me, PM_CALLBACK_FAILED);
+    return false;
+}
+
+#define DEFINE_ACCESS(bits)                                                                                  \
+    INLINE uint##bits##_t load##bits(pm_worker *me, const uint##bits##_t *source) {                          \
+        me->reads++;                                                                                         \
+        return __atomic_load_n(source, __ATOMIC_RELAXED);                                                    \
+    }                                                                                                        \
+    INLINE void store##bits(pm_worker *me, uint##bits##_t *target, uint##bits##_t value) {                   \
+        me->writes++;                                                                                        \
+        me->bytes_written += sizeof value;                                                                   \
+        if (UNLIKELY(me->observed))                                                                          \
+            pm_observed_store(me, target, value, sizeof value);                                              \
+        else                                                                                                 \
+            __atomic_store_n(target, value, __ATOMIC_RELAXED);                                               \
+    }
+DEFINE_ACCESS(8)
+DEFINE_ACCESS(32)
+DEFINE_ACCESS(64)
+
+/* Compare-and-swap. It counts whether or not it wins. */
+INLINE bool swap32(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value) {
+    me->writes++;
+    me->bytes_written += sizeof value;
+    if (UNLIKELY(me->observed)) return pm_observed_swap(me, target, expected, value);
+    return __atomic_compare_exchange_n(target, &expected, value, false, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
+}
+
+/* Returns the value before. */
+INLINE uint32_t add32(pm_worker *me, uint32_t *target, uint32_t amount) {
+    uint32_t before;
+    do before = load32(me, target);
+    while (!swap32(me, target, before, before + amount));
+    return before;
+}
+
+INLINE uint64_t pack(uint32_t low, uint32_t high) { return (uint64_t)high << 32 | low; }
+INLINE uint32_t low_half(uint64_t pair) { return (uint32_t)pair; }
+INLINE uint32_t high_half(uint64_t pair) { return (uint32_t)(pair >> 32); }
+
+/* Gathers items for a list, so that they go out in bulk copies. Pairs stay together. */
+enum { BATCH_ITEMS = 256 };
+typedef struct {
+    pm_list *list;
+    size_t count;
+    uint32_t items[BATCH_ITEMS];
+} batch;
+
+INLINE void batch_open(batch *out, pm_list *list) {
+    out->list = list;
+    out->count = 0;
+}
+
+INLINE void batch_flush(pm_worker *me, batch *out) {
+    if (out->count) pm_append(me, out->list, out->items, out->count);
+    out->count = 0;
+}
+
+INLINE void batch_add(pm_worker *me, batch *out, uint32_t item) {
+    out->items[out->count++] = item;
+    if (out->count == BATCH_ITEMS) batch_flush(me, out);
+}
+
+/* Does nothing for a batch without a list. */
+INLINE void batch_add_pair(pm_worker *me, batch *out, uint32_t first, uint32_t second) {
+    if (!out->list) return;
+    batch_add(me, out, first);
+    batch_add(me, out, second);
+}
+
+#endif

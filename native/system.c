@@ -1,0 +1,59 @@
+#include "pmgraph.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23
+#endif
+
+static size_t page_offset(const void *address) {
+    return (uintptr_t)address % (uintptr_t)sysconf(_SC_PAGESIZE);
+}
+
+void *pm_map(int fd, size_t bytes, bool writable) {
+    void *address = mmap(NULL, bytes, PROT_READ | (writable ? PROT_WRITE : 0), MAP_SHARED, fd, 0);
+    return address == MAP_FAILED ? NULL : address;
+}
+
+int pm_unmap(void *address, size_t bytes) { return munmap(address, bytes); }
+
+int pm_sync(void *address, size_t bytes) {
+    size_t lead = page_offset(address);
+    return msync((char *)address - lead, bytes + lead, MS_SYNC);
+}
+
+void pm_populate(void *address, size_t bytes) {
+    size_t lead = page_offset(address);
+    (void)madvise((char *)address - lead, bytes + lead, MADV_POPULATE_WRITE);
+}
+
+int pm_punch_hole(int fd, uint64_t offset, uint64_t bytes) {
+    return fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)bytes);
+}
+
+int64_t pm_file_system_type(int fd) {
+    struct statfs about;
+    return fstatfs(fd, &about) ? -1 : (int64_t)about.f_type;
+}
+
+static struct flock lock_range(short type, uint64_t offset, uint64_t bytes) {
+    return (struct flock){
+        .l_type = type, .l_whence = SEEK_SET, .l_start = (off_t)offset, .l_len = (off_t)bytes};
+}
+
+int pm_pin(int fd, uint64_t offset, uint64_t bytes, bool pinned) {
+    struct flock range = lock_range(pinned ? F_RDLCK : F_UNLCK, offset, bytes);
+    return fcntl(fd, F_OFD_SETLK, &range);
+}
+
+int pm_find_pin(int fd, uint64_t *offset, uint64_t *bytes) {
+    struct flock range = lock_range(F_WRLCK, *offset, *bytes);
+    if (fcntl(fd, F_OFD_GETLK, &range)) return -1;
+    if (range.l_type == F_UNLCK) return 0;
+    *offset = (uint64_t)range.l_start;
+    *bytes = (uint64_t)range.l_len;
+    return 1;
+}

@@ -1,0 +1,1 @@
+"""Write-efficient connectivity and biconnectivity oracles on persistent memory."""

@@ -1,0 +1,74 @@
+"""Every error that pmgraph raises on purpose. Each also derives from the fitting built-in."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Error(Exception):
+    """The base of all of pmgraph's errors."""
+
+
+class InputError(Error, ValueError):
+    """A file, graph or setting that cannot be used."""
+
+
+class DamagedPoolError(Error, ValueError):
+    """A file that is no pool, or whose contents have changed since they were committed."""
+
+
+class MissingDependencyError(Error, ImportError):
+    """An optional package is needed and is not installed."""
+
+
+class NotFoundError(Error, KeyError):
+    """An unknown vertex or oracle, or a pair that is no edge."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # KeyError would put the message in quotes
+
+
+class MediumError(Error, OSError):
+    """The file system or device refused."""
+
+    def __str__(self) -> str:
+        return self.strerror or super().__str__()
+
+
+class MissingFileError(MediumError, FileNotFoundError):
+    """There is no such file or folder."""
+
+
+class PoolExistsError(MediumError, FileExistsError):
+    """The path is taken, and overwriting was not asked for."""
+
+
+class AccessError(MediumError, PermissionError):
+    """Permission was denied, or the pool is open for reading only."""
+
+
+class PoolBusyError(MediumError, BlockingIOError):
+    """Another writer has the pool open."""
+
+
+_BY_ERRNO: dict[int | None, type[MediumError]] = {
+    errno.ENOENT: MissingFileError,
+    errno.EEXIST: PoolExistsError,
+    errno.EACCES: AccessError,
+    errno.EPERM: AccessError,
+}
+
+
+@contextmanager
+def os_errors(action: str) -> Iterator[None]:
+    """Turn an OSError into ours, worded as "cannot <action>: <cause>"."""
+    try:
+        yield
+    except Error:
+        raise
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise _BY_ERRNO.get(error.errno, MediumError)(error.errno, f"cannot {action}: {cause}") from error

@@ -1,0 +1,1 @@
+"""Graphs as algorithms see them: stored, lattices, and views of either."""

@@ -1,0 +1,1 @@
+"""The two memories: the pool with its shim and commit, and the budgeted heap."""

@@ -1,0 +1,178 @@
+"""One build: its threads, heap budget, pool arrays, phases and commit."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+import weakref
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from pmgraph.checks import byte_size, whole_number
+from pmgraph.nvm import format
+from pmgraph.nvm.arrays import PoolArray, PoolList
+from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.store import Entry, Store
+from pmgraph.nvm.threads import Job, Team, available_threads
+from pmgraph.nvm.worker import Heap, Worker
+
+# Called on the caller's thread with the phase's name, the work done, and the total (0 if unknown).
+Progress = Callable[[str, int, int], None]
+
+HEAP_PER_THREAD = 4 << 20
+MAX_THREADS = 1024
+DEFAULT_CHUNK = 1 << 16
+
+
+class Run:
+    """What an algorithm is handed. Leaving the `with` block frees every array that was not committed."""
+
+    def __init__(
+        self,
+        store: Store,
+        threads: int | None = None,
+        memory: int | str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        store.require_writer()
+        self.store = store
+        self.threads = (
+            available_threads() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+        )
+        self.memory = self.threads * HEAP_PER_THREAD if memory is None else byte_size("memory", memory)
+        self.heap = Heap()
+        self.workers = [store.worker(self.heap) for _ in range(self.threads)]
+        self.worker = self.workers[0]  # for steps outside a sweep
+        self._team = Team(self.workers)
+        self._progress = progress
+        self._scratch: weakref.WeakSet[PoolArray] = weakref.WeakSet()
+        self._phases: dict[str, Cost] = {}
+        self._phase = "setup"
+        self._phase_start = time.perf_counter()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        self._team.close()
+        self._release_scratch()
+        with contextlib.suppress(OSError):  # the space comes back with the next build
+            self.store.space.reclaim()
+
+    # Memory
+
+    def array(self, count: int, dtype: DTypeLike, zeroed: bool = True) -> PoolArray:
+        """A new pool array: scratch unless committed. Ask for results first, to keep the file short."""
+        extent = self.store.space.allocate(self.worker, count * np.dtype(dtype).itemsize, zeroed)
+        array = PoolArray(extent, count, dtype)
+        self._scratch.add(array)
+        return array
+
+    def list(self, capacity: int) -> PoolList:
+        return PoolList(self.array(capacity, np.uint32, zeroed=False))
+
+    def collect(self, expected: int, fill: Callable[[PoolList], object]) -> PoolArray:
+        """The items that `fill` appends. With more than expected it runs again; both tries count."""
+        while True:
+            found = self.list(expected)
+            fill(found)
+            if not found.overflowed:
+                return found.finish()
+            expected = len(found)
+            found.array.release()
+
+    def spare_heap(self) -> int:
+        """The bytes of budget that each thread may still take."""
+        return max(0, self.memory - self.heap.used) // self.threads
+
+    def drop_workspaces(self) -> None:
+        for worker in self.workers:
+            worker.drop_workspace()
+
+    # Work
+
+    def phase(self, name: str) -> None:
+        """Charge all that follows to this phase."""
+        self._close_phase()
+        self._phase = name
+        self.report(0, 0)
+
+    def report(self, done: int, total: int) -> None:
+        if self._progress:
+            self._progress(self._phase, done, total)
+
+    def sweep(
+        self, job: Job, total: int, chunk: int = DEFAULT_CHUNK, in_order: bool = False, quiet: bool = False
+    ) -> int:
+        """Call `job(worker, start, stop)` for the chunks of 0..total, on threads, and sum the results."""
+        report = None if quiet else lambda done: self.report(done, total)
+        return self._team.sweep(job, total, chunk, in_order, report)
+
+    def each(
+        self,
+        kernel: Callable[..., Any],
+        total: int,
+        *arguments: Any,
+        chunk: int = DEFAULT_CHUNK,
+        in_order: bool = False,
+    ) -> int:
+        """A sweep of `kernel(worker, start, stop, *arguments)`."""
+        return self.sweep(
+            lambda worker, start, stop: worker.call(kernel, start, stop, *arguments), total, chunk, in_order
+        )
+
+    def steps(self, total: int, chunk: int = DEFAULT_CHUNK) -> Iterator[tuple[int, int]]:
+        """The chunks of 0..total, for a loop on the caller's thread, with progress."""
+        for start in range(0, total, chunk):
+            self.report(start, total)
+            yield start, min(start + chunk, total)
+
+    # Results
+
+    def cost(self) -> Cost:
+        """The cost so far."""
+        self._close_phase()
+        return replace(sum(self._phases.values(), Cost()), phases=dict(self._phases))
+
+    def commit(self, label: str, meta: Mapping[str, Any], arrays: Mapping[str, PoolArray]) -> Entry:
+        """Store the arrays and `meta` under a label. `meta["cost"]` is added, and includes this commit."""
+        self.phase("commit")
+        self._release_scratch(keep=arrays)
+        checksums = {name: self._checksum(array) for name, array in arrays.items()}
+        self.store.flush(arrays)
+        self.store.space.fence()  # now, so that the stored time includes it
+
+        def describe(writes: int, nbytes: int) -> dict[str, Any]:
+            cost = self.cost()
+            delay = writes * self.worker.c.write_ns / 1e9
+            last = Cost(writes, bytes_written=nbytes, delay_requested=delay)
+            phases = {**cost.phases, "commit": cost.phases["commit"] + last}
+            return {**meta, "cost": replace(cost + last, phases=phases).as_dict()}
+
+        self._scratch.clear()  # from here on the catalog may hold them, even if the commit raises
+        return self.store.put(self.worker, label, arrays, checksums, describe)
+
+    def _checksum(self, array: PoolArray) -> str:
+        digests = [0] * format.piece_count(array.nbytes)
+
+        def hash_piece(_worker: Worker, piece: int, _stop: int) -> None:
+            digests[piece] = format.piece_digest(array.values.view(np.uint8), piece)
+
+        self.sweep(hash_piece, len(digests), chunk=1)
+        self.worker.c.reads += -(-array.nbytes // 8)
+        return format.combine_digests(digests)
+
+    def _release_scratch(self, keep: Mapping[str, PoolArray] | None = None) -> None:
+        for array in set(self._scratch) - set((keep or {}).values()):
+            array.release()
+
+    def _close_phase(self) -> None:
+        cost = sum((worker.take_cost() for worker in self.workers), Cost())
+        now = time.perf_counter()
+        cost = replace(cost, seconds=now - self._phase_start, heap_bytes=self.heap.peak)
+        self._phases[self._phase] = self._phases.get(self._phase, Cost()) + cost
+        self._phase_start, self.heap.peak = now, self.heap.used
