@@ -14,6 +14,11 @@
 #include "api/shim.h"
 #include "api/system.h"
 
+#include "api/words.h"
+
+#include "api/adjacency.h"
+#include "api/names.h"
+
 #include "api/graph.h"
 
 #endif

@@ -37,7 +37,10 @@ class Heap:
 
     def array(self, count: int, dtype: DTypeLike) -> NDArray[Any]:
         """Zeros, counted until the array is dropped."""
-        array = np.zeros(count, dtype)
+        return self.adopt(np.zeros(count, dtype))
+
+    def adopt(self, array: NDArray[Any]) -> NDArray[Any]:
+        """Count an array that was made elsewhere, until it is dropped."""
         self._change(array.nbytes)
         weakref.finalize(array, self._change, -array.nbytes)
         return array

@@ -1,0 +1,204 @@
+/* Searches go in groups, a step at a time, so that the cache misses of a group overlap. */
+#include "shim.h"
+
+enum { GROUP = 64 };
+
+bool pm_find_in_range(const uint64_t *names, size_t count, uint64_t least, uint32_t n, uint32_t *ids) {
+    uint64_t outside = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t id = names[i] - least;
+        outside |= id | ((uint64_t)n - 1 - id); /* no comparison, so that it vectorizes on any CPU */
+        ids[i] = (uint32_t)id;
+    }
+    if (!high_half(outside)) return true;
+    for (size_t i = 0; i < count; i++)
+        if (names[i] - least >= n) ids[i] = NONE;
+    return false;
+}
+
+static bool find_integer_group(pm_worker *me, const pm_integer_names *table, const uint64_t *names,
+                               size_t count, uint32_t *ids) {
+    uint32_t lengths[GROUP], longest = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t cell = MIN((names[i] - table->least) >> table->shift, table->directory_size - 2);
+        uint32_t start = table->directory[cell], stop = table->directory[cell + 1];
+        if (!sound(me, start <= stop && stop <= table->n && start < table->n)) return false;
+        ids[i] = start;
+        lengths[i] = stop - start;
+        longest = MAX(longest, lengths[i]);
+        PREFETCH(table->names + start + lengths[i] / 2);
+    }
+    for (; longest > 1; longest -= longest / 2) {
+        for (size_t i = 0; i < count; i++) {
+            uint32_t half = lengths[i] / 2;
+            ids[i] += half * (table->names[ids[i] + half] - table->least <= names[i] - table->least);
+            lengths[i] -= half;
+            PREFETCH(table->names + ids[i] + lengths[i] / 2);
+        }
+        me->reads += count;
+    }
+    me->reads += 3 * count;
+    bool all_found = true;
+    for (size_t i = 0; i < count; i++)
+        if (table->names[ids[i]] != names[i]) ids[i] = NONE, all_found = false;
+    return all_found;
+}
+
+bool pm_find_integers(pm_worker *me, const pm_integer_names *table, const uint64_t *names, size_t count,
+                      uint32_t *ids) {
+    if (!sound(me, table->directory_size >= 2 && table->shift < 64)) return false;
+    bool all_found = true;
+    for (size_t done = 0; done < count && !failed(me); done += GROUP)
+        all_found &= find_integer_group(me, table, names + done, MIN(count - done, GROUP), ids + done);
+    return all_found;
+}
+
+INLINE uint64_t fold(uint64_t a, uint64_t b) {
+    __uint128_t product = (__uint128_t)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+INLINE uint64_t bytes_at(const uint8_t *text, size_t count) {
+    uint64_t value = 0;
+    memcpy(&value, text, count);
+    return value;
+}
+
+/* Part of the file format. Each pool draws its own seed, so no file can be made to collide. */
+INLINE uint32_t hash_word(uint64_t seed, const uint8_t *word, size_t length) {
+    const uint64_t golden = 0x9e3779b97f4a7c15;
+    uint64_t state = fold(seed ^ length, golden), last = 0;
+    for (size_t done = 0; done + 8 < length; done += 8)
+        state = fold(state ^ bytes_at(word + done, 8), golden);
+    if (length >= 8)
+        last = bytes_at(word + length - 8, 8);
+    else if (length >= 4)
+        last = bytes_at(word, 4) << 32 | bytes_at(word + length - 4, 4);
+    else if (length)
+        last = (uint64_t)(word[0] << 16 | word[length / 2] << 8 | word[length - 1]);
+    return high_half(fold(state ^ last, golden) * golden);
+}
+
+/* Rises with the hash, so a table is copied to a larger one in one sweep of both. */
+INLINE uint64_t home_slot(const pm_text_names *table, uint32_t hash) {
+    return (uint64_t)((__uint128_t)hash * table->slot_count >> 32);
+}
+
+INLINE uint64_t next_slot(const pm_text_names *table, uint64_t slot) {
+    return slot + 1 == table->slot_count ? 0 : slot + 1;
+}
+
+INLINE void put64(pm_worker *writer, uint64_t *target, uint64_t value) {
+    if (writer)
+        store64(writer, target, value);
+    else
+        *target = value;
+}
+
+INLINE void hash_and_prefetch(const pm_text_names *table, const uint8_t *text, const pm_span *spans,
+                              size_t count, uint32_t *hashes) {
+    uint32_t likely[GROUP];
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = hash_word(table->seed, text + spans[i].start, (size_t)(spans[i].stop - spans[i].start));
+        PREFETCH(table->slots + home_slot(table, hashes[i]));
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t slot = home_slot(table, hashes[i]);
+        for (int tries = 0; tries < 4 && table->slots[slot] && high_half(table->slots[slot]) != hashes[i];
+             tries++)
+            slot = next_slot(table, slot);
+        likely[i] = (uint32_t)MIN(low_half(table->slots[slot]) - 1, table->n);
+        PREFETCH(table->starts + likely[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        PREFETCH(table->text + MIN(table->starts[likely[i]], table->text_bytes));
+}
+
+/* The word's id; or NONE, and the empty slot where it belongs. */
+INLINE uint32_t probe(pm_worker *me, const pm_text_names *table, const uint8_t *word, size_t length,
+                      uint32_t hash, uint64_t *slot) {
+    *slot = home_slot(table, hash);
+    for (uint64_t tries = 0; sound(me, tries < table->slot_count); tries++) {
+        uint64_t entry = table->slots[*slot];
+        if (!entry) break;
+        if (high_half(entry) == hash) {
+            uint32_t id = low_half(entry) - 1;
+            if (!sound(me, id < table->n)) break;
+            uint64_t start = table->starts[id], stop = table->starts[id + 1];
+            if (!sound(me, start <= stop && stop <= table->text_bytes)) break;
+            if (stop - start == length && !memcmp(table->text + start, word, length)) return id;
+        }
+        *slot = next_slot(table, *slot);
+    }
+    return NONE;
+}
+
+INLINE uint32_t append_name(pm_text_names *table, const uint8_t *word, size_t length, uint32_t hash,
+                            uint64_t slot) {
+    if (table->text_writer)
+        pm_copy(table->text_writer, table->text + table->text_bytes, word, length);
+    else
+        memcpy(table->text + table->text_bytes, word, length);
+    table->text_bytes += length;
+    table->n++;
+    put64(table->starts_writer, table->starts + table->n, table->text_bytes);
+    put64(table->slots_writer, table->slots + slot, pack((uint32_t)table->n, hash));
+    return (uint32_t)(table->n - 1);
+}
+
+/* `growing` is the table again, or NULL to leave it as it is. */
+INLINE bool look_up(pm_worker *me, const pm_text_names *table, pm_text_names *growing, const pm_words *words,
+                    uint32_t *ids) {
+    bool all_found = true;
+    for (size_t done = 0; done < words->count && !failed(me); done += GROUP) {
+        const pm_span *spans = words->spans + done;
+        size_t count = MIN(words->count - done, GROUP);
+        uint32_t hashes[GROUP];
+        hash_and_prefetch(table, words->text, spans, count, hashes);
+        for (size_t i = 0; i < count && !failed(me); i++) {
+            const uint8_t *word = words->text + spans[i].start;
+            size_t length = (size_t)(spans[i].stop - spans[i].start);
+            uint64_t slot;
+            uint32_t id = probe(me, table, word, length, hashes[i], &slot);
+            if (id == NONE && growing) id = append_name(growing, word, length, hashes[i], slot);
+            all_found &= id != NONE;
+            ids[done + i] = id;
+        }
+    }
+    return all_found;
+}
+
+bool pm_find_words(pm_worker *me, const pm_text_names *table, const pm_words *words, uint32_t *ids) {
+    return sound(me, table->slot_count > 0) && look_up(me, table, NULL, words, ids);
+}
+
+void pm_add_words(pm_worker *me, pm_text_names *table, const pm_words *words, uint32_t *ids) {
+    look_up(me, table, table, words, ids);
+}
+
+void pm_add_slots(pm_worker *me, pm_text_names *table, const uint64_t *slots, size_t count) {
+    for (size_t i = 0; i < count && !failed(me); i++) {
+        if (!slots[i]) continue;
+        uint64_t slot = home_slot(table, high_half(slots[i]));
+        while (table->slots[slot]) slot = next_slot(table, slot);
+        put64(table->slots_writer, table->slots + slot, slots[i]);
+    }
+}
+
+void pm_mark_members(uint64_t *cells, const uint32_t *values, size_t count) {
+    for (size_t i = 0; i < count; i++) cells[values[i] / 32] |= 1u << values[i] % 32;
+}
+
+/* The builtin is a library call unless the compiler may assume a newer CPU. */
+INLINE uint32_t count_bits(uint32_t bits) {
+    bits -= bits >> 1 & 0x55555555;
+    bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333);
+    return ((bits + (bits >> 4)) & 0x0f0f0f0f) * 0x01010101 >> 24;
+}
+
+void pm_rank_members(const uint64_t *cells, const uint32_t *values, size_t count, uint32_t *ranks) {
+    for (size_t i = 0; i < count; i++) {
+        uint64_t cell = cells[values[i] / 32];
+        ranks[i] = high_half(cell) + count_bits(low_half(cell) & ((1u << values[i] % 32) - 1));
+    }
+}

@@ -1,0 +1,100 @@
+"""Working space for loading: on the heap while the budget lasts, and then in the pool."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from pmgraph._native import ffi
+from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.run import Run
+from pmgraph.nvm.space import PAGE, whole_pages
+
+# Tables are read at random and gain most from the heap, so streams must leave them some.
+STREAM_HEAP = 192 << 20
+TABLE_HEAP = 320 << 20
+_COPY_BYTES = 16 << 20
+
+
+class Block:
+    """A flat working array. `writer` is the worker that kernels store to it with, or NULL on the heap."""
+
+    def __init__(self, run: Run, home: NDArray[Any] | PoolArray) -> None:
+        self._run, self._home = run, home
+        self.values = home.values if isinstance(home, PoolArray) else home
+        self.writer = run.worker.c if isinstance(home, PoolArray) else ffi.NULL
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def fill(self, values: NDArray[Any]) -> None:
+        """Set the first items."""
+        if isinstance(self._home, PoolArray):
+            write(self._run, self._home, 0, values)
+        else:
+            self._home[: len(values)] = values
+
+    def read(self) -> NDArray[Any]:
+        """The values, for one counted pass over them."""
+        if isinstance(self._home, PoolArray):
+            self._run.worker.c.reads += len(self)
+        return self.values
+
+
+class Scratch:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    def table(self, count: int, dtype: DTypeLike) -> Block:
+        """Zeros."""
+        if self.run.heap.used + count * np.dtype(dtype).itemsize <= TABLE_HEAP:
+            return Block(self.run, self.run.heap.array(count, dtype))
+        array = self.run.array(count, dtype)
+        array.populate(0, count)
+        return Block(self.run, array)
+
+    def keep(self, values: NDArray[Any]) -> Block:
+        """Hold on to an array that nobody will change."""
+        flat = values.reshape(-1)
+        if self.run.heap.used + flat.nbytes <= STREAM_HEAP:
+            return Block(self.run, self.run.heap.adopt(flat))
+        return Block(self.run, stored(self.run, flat))
+
+
+def write(run: Run, array: PoolArray, start: int, values: NDArray[Any]) -> None:
+    """A bulk copy to fresh pages, in steps short enough for Ctrl-C."""
+    step = _COPY_BYTES // array.dtype.itemsize
+    for done in range(0, len(values), step):
+        part = values[done : done + step]
+        if part.nbytes > PAGE:
+            array.populate(start + done, start + done + len(part))
+        array.write(run.worker, start + done, part)
+
+
+def stored(run: Run, values: NDArray[Any]) -> PoolArray:
+    array = run.array(len(values), values.dtype, zeroed=False)
+    write(run, array, 0, values)
+    return array
+
+
+def packed(run: Run, arrays: Mapping[str, PoolArray]) -> dict[str, PoolArray]:
+    """Move the results down over the gaps that scratch has left, so that the file can be cut short."""
+
+    def moved(array: PoolArray) -> PoolArray:
+        copy = stored(run, array.values)
+        run.worker.c.reads += -(-array.nbytes // 8)
+        array.release()
+        return copy
+
+    results, end = dict(arrays), PAGE
+    tolerated = sum(array.nbytes for array in arrays.values()) // 32
+    for name in sorted(arrays, key=lambda name: arrays[name].extent.offset):
+        # If the gap is too small the first move goes up, and the gap then takes in the old place.
+        for _ in range(2):
+            if results[name].extent.offset - end > tolerated:
+                results[name] = moved(results[name])
+        end += whole_pages(results[name].nbytes)
+    return results
