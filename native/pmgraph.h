@@ -20,5 +20,7 @@
 #include "api/names.h"
 
 #include "api/graph.h"
+#include "api/clusters.h"
+#include "api/connectivity.h"
 
 #endif

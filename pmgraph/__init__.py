@@ -1,1 +1,31 @@
 """Write-efficient connectivity and biconnectivity oracles on persistent memory."""
+
+from pmgraph.errors import DamagedPoolError, Error, InputError, MediumError, NotFoundError
+from pmgraph.graphs.graph import Graph
+from pmgraph.graphs.lattice import Lattice
+from pmgraph.graphs.view_names import VirtualNode
+from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.devices import Device
+from pmgraph.oracles.connectivity import Connectivity
+from pmgraph.oracles.decomposition import Decomposition
+from pmgraph.pool import Pool, create, open
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Connectivity",
+    "Cost",
+    "DamagedPoolError",
+    "Decomposition",
+    "Device",
+    "Error",
+    "Graph",
+    "InputError",
+    "Lattice",
+    "MediumError",
+    "NotFoundError",
+    "Pool",
+    "VirtualNode",
+    "create",
+    "open",
+]

@@ -1,6 +1,7 @@
 /* A graph as kernels see it: stored adjacency or a lattice, seen through filters and virtual trees. */
 
 enum { PM_STORED, PM_LATTICE, PM_CLUSTERS };
+enum { PM_BOUNDED_DEGREE = 8, PM_ARCS_PER_VIRTUAL_NODE = 2 };
 enum { PM_SAMPLE, PM_WHERE_INTEGER, PM_WHERE_REAL, PM_WITHOUT };
 
 /* An edge is in a view if every filter passes it. */
@@ -25,7 +26,7 @@ typedef struct {
     uint64_t arcs;
     const uint64_t *first_row; /* an arc's attribute rows; NULL if each arc is one row */
 
-    uint32_t dimensions, side[3]; /* row-major: the last axis varies fastest */
+    uint32_t side[3]; /* row-major, with leading ones for missing axes */
     bool periodic;
     uint64_t bond_key, bond_threshold;
 
@@ -34,3 +35,20 @@ typedef struct {
 
     const struct pm_clusters *clusters;
 } pm_graph;
+
+/* Writes the neighbors of v into `out` as far as they fit, and returns how many there are. */
+uint64_t pm_neighbors(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t *out, uint64_t capacity);
+/* Fills `out` with the edges (v, w), v < w, of start..stop, and returns their number. */
+uint64_t pm_list_edges(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, pm_buffer *out);
+uint64_t pm_count_arcs(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g);
+/* How many copies there are of each edge (us[i], vs[i]), counting to 2 at the most. */
+void pm_count_copies(pm_worker *me, uint64_t start, uint64_t stop, const pm_graph *g, const uint32_t *us,
+                     const uint32_t *vs, uint8_t *out);
+/* Removed vertices and unused virtual ids are absent: kernels see them as isolated. Returns their
+ * number; `present`, unless NULL, gets a flag for each of start..stop. */
+uint32_t pm_find_absent(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, bool *present);
+/* The vertex that a node stands for, and the id of a vertex's first virtual node. */
+uint32_t pm_owner(pm_worker *me, const pm_graph *g, uint32_t node);
+uint32_t pm_first_virtual(pm_worker *me, const pm_graph *g, uint32_t v);
+/* How far apart in id the ends of sampled arcs lie. Returns the number of samples. */
+uint32_t pm_sample_spans(pm_worker *me, const pm_graph *g, uint32_t *spans, uint32_t capacity);

@@ -1,0 +1,58 @@
+/* The implicit decomposition (section 3 of the paper): centers, the search for them, and clusters. */
+
+/* One primary center lies in each run of k ids, at a hashed place, and needs no storage.
+ * The table, if there is one, lists these and all added centers; a center's rank in it is its cluster.
+ * Without a table a cluster is numbered by its run. */
+typedef struct pm_clusters {
+    const pm_graph *graph;
+    uint32_t k, runs, count;
+    uint64_t reciprocal, key; /* reciprocal: (2^64 - 1) / k */
+    const uint32_t *first;    /* each run's first cluster, and then `count` */
+    const uint32_t *center;
+    uint32_t hub_degree; /* if not 0, a vertex with more arcs is a cluster by itself, and searches skip it */
+    bool piece_cycles;   /* the clusters graph has a cycle through the hubs of each piece */
+} pm_clusters;
+
+/* Exact centers for a range of ids at once. Later kernels of this worker look there before they search. */
+void pm_load_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters);
+
+/* Queries. Each output may be NULL. A center's step toward its center is UINT32_MAX. */
+void pm_locate(pm_worker *me, uint64_t start, uint64_t stop, const pm_clusters *clusters,
+               const uint32_t *vertices, uint32_t *centers, uint32_t *primaries);
+void pm_steps(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters, uint32_t *steps);
+/* The vertices of a center's cluster, or the center beyond each edge that leaves it. Returns their number. */
+uint64_t pm_list_cluster(pm_worker *me, const pm_clusters *clusters, uint32_t center, bool beyond,
+                         pm_buffer *out);
+
+/* Choosing centers. An orphan is a component, hubs aside, that holds no primary center; a piece is an
+ * orphan that is not stored. pm_find_orphans lists the smallest vertex of each with k vertices or more,
+ * if `large` is not NULL, and returns the number of the others. */
+void pm_find_hubs(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters, pm_list *hubs);
+uint32_t pm_find_orphans(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+                         pm_list *large);
+
+typedef struct {
+    const uint32_t *roots; /* NULL: the primary centers, by run */
+    uint32_t max_size, min_cut;
+    bool mark_children;
+    pm_list *secondary;
+} pm_splitting;
+void pm_split(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+              const pm_splitting *job);
+
+/* Sorting added centers into the table: chain them by run, then write the runs out in order. */
+typedef struct {
+    const uint32_t *added;
+    uint32_t added_primaries; /* these come first */
+    uint32_t *chain_start, *chain_next;
+    pm_list *first, *center;
+    uint64_t *is_secondary; /* one bit for each center, unless NULL */
+} pm_tabulation;
+void pm_chain_centers(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+                      const pm_tabulation *job);
+void pm_write_table(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+                    const pm_tabulation *job);
+
+/* Replaces pairs of adjacent clusters by an edge between them. */
+void pm_realize_edges(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+                      uint64_t *pairs);

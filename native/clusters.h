@@ -1,0 +1,90 @@
+/* Centers, searches and clusters, for the kernels that build on them. */
+#ifndef PM_CLUSTERS_H
+#define PM_CLUSTERS_H
+
+#include "workspace.h"
+
+INLINE uint32_t run_of(const pm_clusters *c, uint32_t v) {
+    return (uint32_t)((__uint128_t)((uint64_t)v + 1) * c->reciprocal >> 64);
+}
+
+INLINE uint32_t primary_of_run(const pm_clusters *c, uint32_t run) {
+    uint64_t hash = (run + c->key) * 0x9e3779b97f4a7c15u, start = (uint64_t)run * c->k;
+    return (uint32_t)MIN(start + scale((hash ^ hash >> 32) * 0xd6e8feb86659fd93u, c->k), c->graph->n - 1);
+}
+
+/* True of some hubs too. */
+INLINE bool is_sampled(const pm_clusters *c, uint32_t v) { return primary_of_run(c, run_of(c, v)) == v; }
+
+bool pm_view_degree_exceeds(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t degree);
+
+INLINE bool is_hub(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    if (!c->hub_degree) return false;
+    arc_range arcs = arcs_of(me, c->graph, v);
+    return arcs.end - arcs.begin > c->hub_degree &&
+           (c->graph->plain || pm_view_degree_exceeds(me, c->graph, v, c->hub_degree));
+}
+
+/* The cluster whose center v is, or NONE. */
+INLINE uint32_t cluster_of_center(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    uint32_t run = run_of(c, v);
+    if (!c->first) return primary_of_run(c, run) == v ? run : NONE;
+    uint32_t begin = load32(me, c->first + run), end = load32(me, c->first + run + 1);
+    if (!sound(me, begin <= end && end <= c->count)) return NONE;
+    uint32_t at = (uint32_t)lower_bound(me, c->center, begin, end, v);
+    return at < end && c->center[at] == v ? at : NONE;
+}
+
+INLINE uint32_t center_of_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster) {
+    if (!c->first) return primary_of_run(c, cluster);
+    uint32_t center = load32(me, c->center + cluster);
+    return sound(me, center < c->graph->n) ? center : 0;
+}
+
+/* The end of a search. In an orphan the smallest vertex stands in for the primary center. */
+typedef struct {
+    uint32_t primary, index; /* index: among those seen; NONE if the search gave up */
+    uint32_t orphan_size;    /* 0 if a sampled center was found */
+} found;
+
+/* Breadth-first from v, which is no hub, to the nearest primary center. Gives up on a vertex below `floor`.
+ */
+found pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor);
+/* After the search of an orphan: whether the vertex with this index is one of the hubs around it. */
+INLINE bool saw_hub(pm_worker *me, uint32_t index) {
+    return ((const uint32_t *)space_of(me)->search.parents.data)[index] == NONE;
+}
+
+/* The size of the orphan whose smallest vertex is v, or 0. Its search is left in the workspace. */
+INLINE uint32_t orphan_starting_at(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    if (is_hub(me, c, v)) return 0;
+    FOR_NEIGHBORS (w, me, c->graph, v) { /* settles most vertices without a search */
+        if (w > v) break;
+        if (!is_hub(me, c, w)) return 0;
+    }
+    return pm_search(me, c, v, v).orphan_size;
+}
+
+/* By a search. For a piece, that search is left in the workspace. */
+place pm_search_place(pm_worker *me, const pm_clusters *c, uint32_t v);
+
+enum { FIRST_UNKNOWN = -3 }; /* as unsigned, this and what follows are no clusters in a window */
+
+INLINE place place_of(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    const window_space *window = &space_of(me)->window;
+    if (v - window->start < window->size) {
+        place known = ((const place *)window->places.data)[v - window->start];
+        if (known.cluster < (uint32_t)FIRST_UNKNOWN) return known;
+    }
+    return pm_search_place(me, c, v);
+}
+
+/* Loads the members and arcs of a cluster that is no hub, or of a piece if `cluster` is NONE. */
+bool pm_load_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster, uint32_t center);
+
+/* For each vertex some primary center of its component, always the same one; in an orphan, the smallest
+ * vertex. A vertex that the flood has reached counts as its source. The searches are interleaved. */
+void pm_find_any_centers(pm_worker *me, const pm_clusters *c, const pm_flood *flood, const uint32_t *vertices,
+                         uint32_t count, uint32_t *out);
+
+#endif

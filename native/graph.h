@@ -1,0 +1,119 @@
+/* The one neighbor interface. FOR_NEIGHBORS yields ids below g->n, in ascending order for every graph
+ * but a clusters graph, and counts one read for each. */
+#ifndef PM_GRAPH_H
+#define PM_GRAPH_H
+
+#include "shim.h"
+
+INLINE uint64_t mix(uint64_t x) {
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93u;
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93u;
+    return x ^ x >> 32;
+}
+
+/* A number below `bound`, from a hash. */
+INLINE uint32_t scale(uint64_t hash, uint32_t bound) { return (uint32_t)((hash >> 32) * bound >> 32); }
+
+typedef struct {
+    uint64_t begin, end;
+} arc_range;
+
+INLINE uint64_t offset_at(const pm_graph *g, uint64_t v) {
+    return LIKELY(g->narrow_offsets) ? g->narrow_offsets[v] : g->wide_offsets[v];
+}
+
+/* A stored vertex's arcs, before any filter. */
+INLINE arc_range arcs_of(pm_worker *me, const pm_graph *g, uint32_t v) {
+    arc_range arcs = {offset_at(g, v), offset_at(g, (uint64_t)v + 1)};
+    me->reads += 2;
+    return sound(me, arcs.begin <= arcs.end && arcs.end <= g->arcs) ? arcs : (arc_range){0, 0};
+}
+
+INLINE void prefetch_offsets(const pm_graph *g, uint32_t v) {
+    if (g->plain && g->narrow_offsets) PREFETCH(g->narrow_offsets + v);
+}
+
+INLINE void prefetch_neighbors(const pm_graph *g, uint32_t v) {
+    if (g->plain) PREFETCH((const void *)((uintptr_t)g->targets + offset_at(g, v) * sizeof(uint32_t)));
+}
+
+/* Some of a vertex's neighbors. Unless `resume` is 0, asking with it gives the next ones. */
+typedef struct {
+    const uint32_t *at, *end;
+    uint64_t resume;
+} span;
+
+enum { SPAN_BUFFER = 32 };
+span pm_next_span(pm_worker *me, const pm_graph *g, uint32_t v, uint64_t resume, uint32_t *buffer);
+span pm_clusters_span(pm_worker *me, const struct pm_clusters *clusters, uint32_t cluster, uint64_t resume);
+uint32_t pm_lattice_neighbors(const pm_graph *g, uint32_t v, uint32_t *out);
+uint32_t pm_virtual_neighbors(pm_worker *me, const pm_graph *g, uint32_t node, uint32_t *out);
+bool pm_is_virtual_id_used(pm_worker *me, const pm_graph *g, uint32_t node);
+/* Whether the view has this stored arc of v. */
+bool pm_arc_passes(pm_worker *me, const pm_graph *g, uint32_t v, arc_range arcs, uint64_t arc);
+
+/* The first position in begin..end of an ascending array that holds `value` or more. */
+INLINE uint64_t lower_bound(pm_worker *me, const uint32_t *array, uint64_t begin, uint64_t end,
+                            uint32_t value) {
+    while (begin < end) {
+        uint64_t middle = begin + (end - begin) / 2;
+        if (load32(me, array + middle) < value)
+            begin = middle + 1;
+        else
+            end = middle;
+    }
+    return begin;
+}
+
+INLINE void sort_few(uint32_t *items, uint32_t count) {
+    for (uint32_t i = 1; i < count; i++) {
+        uint32_t item = items[i], j = i;
+        for (; j && items[j - 1] > item; j--) items[j] = items[j - 1];
+        items[j] = item;
+    }
+}
+
+typedef struct {
+    pm_worker *me;
+    const pm_graph *g;
+    uint32_t *buffer;
+    uint32_t v, n;
+    span rest;
+} cursor;
+
+INLINE cursor open_cursor(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t *buffer) {
+    cursor c = {me, g, buffer, v, g->n, {NULL, NULL, 0}};
+    if (LIKELY(g->plain)) {
+        arc_range arcs = arcs_of(me, g, v);
+        c.rest = (span){g->targets + arcs.begin, g->targets + arcs.end, 0};
+    } else {
+        c.rest = pm_next_span(me, g, v, 0, buffer);
+    }
+    me->reads += (uint64_t)(c.rest.end - c.rest.at);
+    return c;
+}
+
+INLINE bool next_neighbor(cursor *c, uint32_t *w) {
+    while (c->rest.at == c->rest.end) {
+        if (LIKELY(!c->rest.resume) || failed(c->me)) return false;
+        c->rest = pm_next_span(c->me, c->g, c->v, c->rest.resume, c->buffer);
+        c->me->reads += (uint64_t)(c->rest.end - c->rest.at);
+    }
+    *w = *c->rest.at++;
+    return sound(c->me, *w < c->n);
+}
+
+/* A loop that is left early has not read the rest. */
+INLINE void close_cursor(cursor *c) { c->me->reads -= (uint64_t)(c->rest.end - c->rest.at); }
+
+#define FOR_NEIGHBORS(w, me, g, v)                                                                           \
+    for (uint32_t w, w##_buffer[SPAN_BUFFER], w##_once = 1; w##_once; w##_once = 0)                          \
+        for (cursor w##_cursor __attribute__((cleanup(close_cursor))) = open_cursor(me, g, v, w##_buffer);   \
+             next_neighbor(&w##_cursor, &w);)
+
+/* Appends to a pm_buffer of `type` items, of which there are `count`. False if there is no room. */
+#define PUSH(me, buffer, count, type, ...)                                                                   \
+    (reserve(me, &(buffer), MAX((size_t)(count) + 1, 32) * sizeof(type)) &&                                  \
+     (((type *)(buffer).data)[(count)++] = (type){__VA_ARGS__}, true))
+
+#endif

@@ -1,0 +1,65 @@
+/* Many searches for any center at once, so that their cache misses overlap. */
+#include "clusters.h"
+
+enum { LANES = 16, LANE_QUEUE = 96, LANE_FILTER_BITS = 10 };
+
+/* The filter may take a new vertex for a seen one. That costs a detour or an exact search, nothing more. */
+typedef struct {
+    uint32_t task, head, tail;
+    uint32_t queue[LANE_QUEUE];
+    uint64_t filter[(1 << LANE_FILTER_BITS) / 64];
+} lane;
+
+INLINE uint32_t target_at(const pm_clusters *c, const pm_flood *flood, uint32_t v) {
+    if (flood && has_bit(flood->reached, v)) return flood->source;
+    return is_sampled(c, v) ? v : NONE;
+}
+
+INLINE void enqueue(const pm_graph *g, lane *search, uint32_t v) {
+    uint32_t bit = v * 0x9e3779b1u >> (32 - LANE_FILTER_BITS);
+    search->queue[search->tail] = v;
+    search->tail += !has_bit(search->filter, bit);
+    set_bit(search->filter, bit);
+    prefetch_offsets(g, v);
+}
+
+/* Expands one vertex. Returns the answer, or NONE if the search goes on. */
+INLINE uint32_t advance(pm_worker *me, const pm_clusters *c, const pm_flood *flood, lane *search) {
+    FOR_NEIGHBORS (w, me, c->graph, search->queue[search->head++]) {
+        uint32_t target = target_at(c, flood, w);
+        if (target != NONE) return target;
+        if (LIKELY(search->tail < LANE_QUEUE)) enqueue(c->graph, search, w);
+    }
+    return search->head < search->tail ? NONE : pm_search(me, c, search->queue[0], 0).primary;
+}
+
+void pm_find_any_centers(pm_worker *me, const pm_clusters *shared, const pm_flood *flood,
+                         const uint32_t *vertices, uint32_t count, uint32_t *out) {
+    const pm_clusters copy = *shared, *c = &copy; /* stores to the lanes cannot alias a local */
+    lane lanes[LANES], *active[LANES];
+    uint32_t running = 0, next = 0;
+    if (flood && !flood->reached) flood = NULL;
+    for (uint32_t i = 0; i < LANES; i++) active[i] = lanes + i;
+    while (running || next < count) {
+        for (; running < LANES && next < count; next++) {
+            if (next + LANES < count) prefetch_offsets(c->graph, vertices[next + LANES]);
+            if ((out[next] = target_at(c, flood, vertices[next])) != NONE) continue;
+            lane *search = active[running++];
+            search->task = next;
+            search->head = search->tail = 0;
+            memset(search->filter, 0, sizeof search->filter);
+            enqueue(c->graph, search, vertices[next]);
+        }
+        for (uint32_t i = 0; i < running; i++)
+            prefetch_neighbors(c->graph, active[i]->queue[active[i]->head]);
+        for (uint32_t i = 0; i < running;) {
+            lane *search = active[i];
+            if ((out[search->task] = advance(me, c, flood, search)) == NONE) {
+                i++;
+            } else {
+                active[i] = active[--running];
+                active[running] = search;
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+/* Lemma 3.2 of the paper: a vertex's center, by a search that writes nothing. */
+#include "clusters.h"
+
+bool pm_view_degree_exceeds(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t degree) {
+    FOR_NEIGHBORS (w, me, g, v)
+        if (!degree--) return true;
+    return false;
+}
+
+/* A FIFO queue over ascending neighbor lists meets paths in the order of the paper's tie-breaking. */
+found pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor) {
+    enum { PREFETCH_AHEAD = 3 };
+    const found gave_up = {0, NONE, 0};
+    const pm_graph *g = c->graph;
+    search_space *space = &space_of(me)->search;
+    idset *seen = &space->seen;
+    if (!idset_clear(me, seen) || !reserve(me, &space->parents, seen->items.bytes)) return gave_up;
+    idset_add(me, seen, v);
+    uint32_t *parents = space->parents.data;
+    parents[0] = 0;
+    if (is_sampled(c, v)) return (found){v, 0, 0};
+
+    found smallest = {v, 0, 0};
+    for (uint32_t head = 0; head < seen->count; head++) {
+        uint32_t u = idset_items(seen)[head];
+        if (head + PREFETCH_AHEAD < seen->count)
+            prefetch_neighbors(g, idset_items(seen)[head + PREFETCH_AHEAD]);
+        if (head && is_hub(me, c, u)) {
+            parents[head] = NONE;
+            continue;
+        }
+        if (u < floor || failed(me)) return gave_up;
+        smallest.orphan_size++;
+        if (u < smallest.primary) smallest.primary = u, smallest.index = head;
+        FOR_NEIGHBORS (w, me, g, u) {
+            uint32_t next = seen->count;
+            if (idset_add(me, seen, w) == NONE) return gave_up;
+            if (UNLIKELY(space->parents.bytes < seen->items.bytes)) {
+                if (!reserve(me, &space->parents, seen->items.bytes)) return gave_up;
+                parents = space->parents.data;
+            }
+            parents[next] = head; /* overwritten later, unless w was new */
+            prefetch_offsets(g, w);
+            if (UNLIKELY(is_sampled(c, w)) && !is_hub(me, c, w)) return (found){w, next, 0};
+        }
+    }
+    return smallest;
+}
+
+/* The first stored center on the last search's path. */
+static place place_on_path(pm_worker *me, const pm_clusters *c, found end, uint32_t *center) {
+    const search_space *space = &space_of(me)->search;
+    const uint32_t *seen = idset_items(&space->seen), *parents = space->parents.data;
+    place result = {NONE, NONE};
+    *center = end.primary;
+    for (uint32_t at = end.index; at != NONE; at = at ? parents[at] : NONE) {
+        uint32_t cluster = c->first || at == end.index ? cluster_of_center(me, c, seen[at]) : NONE;
+        if (cluster != NONE) result.cluster = cluster, *center = seen[at];
+        if (at) result.step = seen[at];
+    }
+    return result;
+}
+
+place pm_search_place(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    if (is_hub(me, c, v)) {
+        uint32_t cluster = c->first ? cluster_of_center(me, c, v) : 0;
+        return (place){sound(me, cluster != NONE) ? cluster : 0, NONE};
+    }
+    uint32_t center;
+    return place_on_path(me, c, pm_search(me, c, v, 0), &center);
+}
+
+void pm_locate(pm_worker *me, uint64_t start, uint64_t stop, const pm_clusters *clusters,
+               const uint32_t *vertices, uint32_t *centers, uint32_t *primaries) {
+    if (!open_workspace(me)) return;
+    for (uint64_t i = start; i < stop && !failed(me); i++) {
+        found end = pm_search(me, clusters, vertices[i], 0);
+        if (primaries) primaries[i] = end.primary;
+        if (centers) place_on_path(me, clusters, end, centers + i);
+    }
+}
+
+void pm_steps(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters, uint32_t *steps) {
+    if (!open_workspace(me)) return;
+    for (uint32_t v = start; v < stop && !failed(me); v++)
+        steps[v - start] = cluster_of_center(me, clusters, v) == NONE ? place_of(me, clusters, v).step : NONE;
+}

@@ -1,0 +1,125 @@
+/* Algorithm 1 of the paper: secondary centers, which cut a primary center's tree down to size. */
+#include "clusters.h"
+
+/* With this many cuts waiting, they are split at once, so a hub's children cannot fill the heap. */
+enum { MAX_PENDING = 256 };
+
+typedef struct {
+    uint32_t vertex, parent, size;
+} tree_node;
+
+typedef struct {
+    pm_worker *me;
+    const pm_clusters *clusters;
+    const pm_splitting *job;
+    split_space *space;
+    batch secondary;
+} splitter;
+
+static void split(splitter *s, uint32_t root, size_t base);
+
+/* The trees of the splits in progress form a stack, which is free from `base` on. */
+static void split_pending(splitter *s, size_t base) {
+    while (s->space->pending_count && !failed(s->me))
+        split(s, ((uint32_t *)s->space->pending.data)[--s->space->pending_count], base);
+}
+
+/* A later search can meet the cut again only from a center between it and the root. */
+static void add_center(splitter *s, uint32_t v, bool is_child_of_root, size_t base) {
+    batch_add(s->me, &s->secondary, v);
+    if (!is_child_of_root) idset_add(s->me, &s->space->cuts, v);
+    if (PUSH(s->me, s->space->pending, s->space->pending_count, uint32_t, v) &&
+        s->space->pending_count >= MAX_PENDING)
+        split_pending(s, base);
+}
+
+INLINE bool is_child(splitter *s, uint32_t w, uint32_t v) {
+    return place_of(s->me, s->clusters, w).step == v &&
+           (!s->space->cuts.count || idset_find(&s->space->cuts, w) == NONE);
+}
+
+/* The subtree that splits the tree most evenly, or 0 if either side would be below `min_cut`. */
+static uint32_t best_cut(tree_node *tree, uint32_t count, uint32_t min_cut) {
+    uint32_t best = 0, best_side = min_cut;
+    for (uint32_t i = 0; i < count; i++) tree[i].size = 1;
+    for (uint32_t i = count - 1; i; i--) {
+        tree[tree[i].parent].size += tree[i].size;
+        uint32_t side = MIN(tree[i].size, count - tree[i].size);
+        if (side >= best_side) best = i, best_side = side;
+    }
+    return best;
+}
+
+/* Closes up the tree without a subtree, and moves `*next` along. Returns the new count. */
+static uint32_t remove_subtree(tree_node *tree, uint32_t count, uint32_t cut, uint32_t *next) {
+    uint32_t kept = 0, next_kept = 0;
+    for (uint32_t i = 0; i < count; i++) { /* `size` now holds the new index */
+        tree[i].size = i == cut || (i && tree[tree[i].parent].size == NONE) ? NONE : kept++;
+        if (i) tree[i].parent = tree[tree[i].parent].size;
+        if (i < *next) next_kept = kept;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        if (tree[i].size != NONE) tree[tree[i].size] = tree[i];
+    *next = next_kept;
+    return kept;
+}
+
+/* The parallel variant also cuts at each child of the root, which lowers the tree in every step. */
+static void cut_children(splitter *s, uint32_t root, size_t base) {
+    uint32_t previous = NONE;
+    FOR_NEIGHBORS (w, s->me, s->clusters->graph, root) {
+        if (w != previous && is_child(s, w, root)) add_center(s, w, true, base);
+        previous = w;
+    }
+}
+
+/* Grows the root's tree breadth-first, and cuts whenever it passes the size. Going on after a cut gives the
+ * same tree as the paper's fresh search. */
+static void split(splitter *s, uint32_t root, size_t base) {
+    pm_worker *me = s->me;
+    pm_buffer *stack = &s->space->tree;
+    size_t top = base;
+    uint32_t limit = s->job->max_size;
+    if (!PUSH(me, *stack, top, tree_node, root, 0, 0)) return;
+    for (uint32_t next = 0; base + next < top && !failed(me);) {
+        tree_node *tree = (tree_node *)stack->data + base;
+        uint32_t v = tree[next].vertex, above = tree[tree[next].parent].vertex, previous = NONE;
+        next++;
+        FOR_NEIGHBORS (w, me, s->clusters->graph, v) {
+            bool repeat = w == previous;
+            previous = w;
+            if (repeat || w == above || !is_child(s, w, v)) continue;
+            if (!PUSH(me, *stack, top, tree_node, w, next - 1, 0) || failed(me)) return;
+            uint32_t count = (uint32_t)(top - base);
+            if (count <= limit) continue;
+            tree = (tree_node *)stack->data + base;
+            uint32_t cut = best_cut(tree, count, s->job->min_cut);
+            limit = cut ? s->job->max_size : count + s->job->min_cut;
+            if (!cut) continue;
+            tree_node chosen = tree[cut];
+            if (s->job->mark_children) {
+                add_center(s, chosen.vertex, false, base);
+                cut_children(s, root, base);
+                return;
+            }
+            top = base + remove_subtree(tree, count, cut, &next);
+            bool v_is_gone = tree[next - 1].vertex != v;
+            add_center(s, chosen.vertex, chosen.parent == 0, top);
+            if (v_is_gone) break;
+        }
+    }
+}
+
+void pm_split(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+              const pm_splitting *job) {
+    if (!open_workspace(me)) return;
+    splitter s = {.me = me, .clusters = clusters, .job = job, .space = &space_of(me)->split};
+    batch_open(&s.secondary, job->secondary);
+    for (uint32_t i = start; i < stop && !failed(me); i++) {
+        uint32_t root = job->roots ? load32(me, job->roots + i) : primary_of_run(clusters, i);
+        if (is_hub(me, clusters, root) || !idset_clear(me, &s.space->cuts)) continue;
+        split(&s, root, 0);
+        split_pending(&s, 0);
+    }
+    batch_flush(me, &s.secondary);
+}

@@ -1,0 +1,110 @@
+/* Neighbors that are computed: a lattice's, and those that a view's filters let through. */
+#include "graph.h"
+
+INLINE bool bond_is_open(const pm_graph *g, uint32_t from, unsigned axis) {
+    return mix(g->bond_key + (3 * (uint64_t)from + axis) * 0x9e3779b97f4a7c15u) >> 11 < g->bond_threshold;
+}
+
+/* A bond is named by the site that it leaves in the positive direction. */
+uint32_t pm_lattice_neighbors(const pm_graph *g, uint32_t v, uint32_t *out) {
+    uint32_t row = v / g->side[2], layer = g->side[0] > 1 ? row / g->side[1] : 0;
+    uint32_t place[3] = {layer, row - layer * g->side[1], v - row * g->side[2]};
+    uint32_t stride[3] = {g->side[1] * g->side[2], g->side[2], 1}, count = 0;
+    bool wrapped = false;
+    for (unsigned step = 0; step < 6; step++) {
+        bool forward = step >= 3;
+        unsigned axis = forward ? 5 - step : step;
+        uint32_t last = g->side[axis] - 1, w = forward ? v + stride[axis] : v - stride[axis];
+        if (place[axis] == (forward ? last : 0)) {
+            if (!g->periodic || last < 2) continue; /* a shorter axis would wrap into a loop or a repeat */
+            w = forward ? v - last * stride[axis] : v + last * stride[axis];
+            wrapped = true;
+        }
+        out[count] = w;
+        count += bond_is_open(g, forward ? v : w, axis);
+    }
+    if (wrapped) sort_few(out, count);
+    return count;
+}
+
+static bool is_listed(pm_worker *me, const pm_filter *filter, uint32_t v) {
+    const uint32_t *removed = filter->values;
+    uint64_t at = lower_bound(me, removed, 0, filter->count, v);
+    return at < filter->count && load32(me, removed + at) == v;
+}
+
+static bool has_row_in_range(pm_worker *me, const pm_graph *g, const pm_filter *filter, uint64_t arc) {
+    uint64_t row = g->first_row ? load64(me, g->first_row + arc) : arc;
+    uint64_t end = g->first_row ? load64(me, g->first_row + arc + 1) : arc + 1;
+    for (sound(me, end <= filter->count); row < MIN(end, filter->count); row++) {
+        me->reads++;
+        if (filter->kind == PM_WHERE_INTEGER) {
+            int64_t value = ((const int64_t *)filter->values)[row];
+            if (filter->min_integer <= value && value <= filter->max_integer) return true;
+        } else {
+            double value = ((const double *)filter->values)[row];
+            if (filter->min_real <= value && value <= filter->max_real) return true;
+        }
+    }
+    return false;
+}
+
+/* `copy` numbers the parallel copies of the edge, and is the same from both ends. */
+static bool passes(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t w, uint64_t copy, uint64_t arc) {
+    for (const pm_filter *filter = g->filters; filter < g->filters + g->filter_count; filter++) {
+        if (filter->kind == PM_SAMPLE) {
+            if (mix(mix(filter->key ^ pack(MIN(v, w), MAX(v, w))) + copy) >> 11 >= filter->threshold)
+                return false;
+        } else if (filter->kind == PM_WITHOUT) {
+            if (is_listed(me, filter, v) || is_listed(me, filter, w)) return false;
+        } else if (!has_row_in_range(me, g, filter, arc)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool pm_arc_passes(pm_worker *me, const pm_graph *g, uint32_t v, arc_range arcs, uint64_t arc) {
+    if (!g->filter_count) return true;
+    uint32_t w = g->targets[arc];
+    bool repeat = arc > arcs.begin && g->targets[arc - 1] == w;
+    if (passes(me, g, v, w, repeat ? arc - lower_bound(me, g->targets, arcs.begin, arc, w) : 0, arc))
+        return true;
+    me->reads++; /* it was loaded, though it will not be yielded */
+    return false;
+}
+
+span pm_next_span(pm_worker *me, const pm_graph *g, uint32_t v, uint64_t resume, uint32_t *buffer) {
+    if (g->kind == PM_CLUSTERS) return pm_clusters_span(me, g->clusters, v, resume);
+    if (g->virtual_trees) return (span){buffer, buffer + pm_virtual_neighbors(me, g, v, buffer), 0};
+    uint32_t count = 0;
+    if (g->kind == PM_LATTICE) {
+        uint32_t bonds = pm_lattice_neighbors(g, v, buffer);
+        if (!g->filter_count) return (span){buffer, buffer + bonds, 0};
+        for (uint32_t i = 0; i < bonds; i++)
+            if (passes(me, g, v, buffer[i], 0, 0)) buffer[count++] = buffer[i];
+        return (span){buffer, buffer + count, 0};
+    }
+    arc_range arcs = arcs_of(me, g, v);
+    uint64_t arc = arcs.begin + resume;
+    for (; arc < arcs.end && count < SPAN_BUFFER; arc++)
+        if (pm_arc_passes(me, g, v, arcs, arc)) buffer[count++] = g->targets[arc];
+    return (span){buffer, buffer + count, arc < arcs.end ? arc - arcs.begin : 0};
+}
+
+static bool is_present(pm_worker *me, const pm_graph *g, uint32_t node) {
+    if (node >= g->vertices && !pm_is_virtual_id_used(me, g, node)) return false;
+    for (const pm_filter *filter = g->filters; filter < g->filters + g->filter_count; filter++)
+        if (filter->kind == PM_WITHOUT && is_listed(me, filter, pm_owner(me, g, node))) return false;
+    return true;
+}
+
+uint32_t pm_find_absent(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, bool *present) {
+    uint32_t absent = 0;
+    for (uint32_t node = start; node < stop; node++) {
+        bool here = is_present(me, g, node);
+        absent += !here;
+        if (present) present[node - start] = here;
+    }
+    return absent;
+}

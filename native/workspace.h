@@ -1,0 +1,67 @@
+/* What a worker keeps on the heap between kernels. It starts as zeros, and its buffers grow on demand. */
+#ifndef PM_WORKSPACE_H
+#define PM_WORKSPACE_H
+
+#include "idset.h"
+
+/* The last search for a center: what it saw in breadth-first order, and each one's parent's index. */
+typedef struct {
+    idset seen;
+    pm_buffer parents;
+} search_space;
+
+/* Where a vertex belongs: its cluster, or NONE in a piece; and its next step toward the primary center. */
+typedef struct {
+    uint32_t cluster, step;
+} place;
+
+typedef struct {
+    uint32_t start, size;
+    pm_buffer places, queue, is_center;
+} window_space;
+
+/* An arc of a cluster's member: `index` is the far end's among the members, or else the far cluster. */
+typedef struct {
+    uint32_t vertex, index;
+    bool inside;
+} member_arc;
+
+/* The last cluster or piece that was loaded. Member 0 is the center. */
+typedef struct {
+    idset members;
+    pm_buffer arc_ends, arcs, beyond;
+    size_t arc_count;
+} cluster_space;
+
+typedef struct {
+    idset cuts;
+    pm_buffer tree, pending;
+    size_t pending_count;
+} split_space;
+
+typedef struct {
+    search_space search;
+    window_space window;
+    cluster_space cluster;
+    split_space split;
+    pm_buffer roots, anchors, border; /* union-find inside a window */
+    pm_buffer sorting;
+    pm_buffer local_graph;
+} workspace;
+
+/* Kernels call this first, and give up if it fails. */
+INLINE bool open_workspace(pm_worker *me) { return reserve(me, &me->workspace, sizeof(workspace)); }
+INLINE workspace *space_of(pm_worker *me) { return me->workspace.data; }
+
+INLINE bool has_bit(const uint64_t *bits, uint32_t at) {
+    return __atomic_load_n(bits + at / 64, __ATOMIC_RELAXED) >> at % 64 & 1;
+}
+INLINE void set_bit(uint64_t *bits, uint32_t at) { bits[at / 64] |= (uint64_t)1 << at % 64; }
+
+/* A cleared bitmap, or NULL. */
+INLINE uint64_t *fresh_bits(pm_worker *me, pm_buffer *buffer, uint32_t count) {
+    size_t bytes = ((size_t)count / 64 + 1) * sizeof(uint64_t);
+    return reserve(me, buffer, bytes) ? memset(buffer->data, 0, bytes) : NULL;
+}
+
+#endif

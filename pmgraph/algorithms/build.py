@@ -1,0 +1,36 @@
+"""Which algorithm builds which oracle, and on which form of the graph."""
+
+from __future__ import annotations
+
+from pmgraph.algorithms import connectivity, paper_connectivity
+from pmgraph.algorithms.decomposition import decompose
+from pmgraph.algorithms.settings import Built, Settings
+from pmgraph.graphs.topology import Topology
+from pmgraph.nvm.run import Run
+
+
+def build_connectivity(run: Run, graph: Topology, settings: Settings, forest: bool) -> Built:
+    k, seed = settings.k, settings.seed
+    graph = graph.without_virtual_trees()  # only one construction gains from them
+    if settings.algorithm == "paper" and k:
+        graph = graph.with_virtual_trees()
+        built = paper_connectivity.implicit(run, graph, k, seed, forest)
+    elif settings.algorithm == "paper":
+        built = paper_connectivity.linear(run, graph, settings.omega, seed, forest)
+    elif k:
+        built = (connectivity.implicit_with_forest if forest else connectivity.implicit)(run, graph, k, seed)
+    else:
+        built = (connectivity.linear_with_forest if forest else connectivity.linear)(run, graph)
+    built.counts["components"] -= graph.count_absent(run)
+    built.layout["virtual_trees"] = graph.virtual_trees
+    return built
+
+
+def build_decomposition(run: Run, graph: Topology, settings: Settings, parallel_variant: bool) -> Built:
+    assert settings.k
+    windowed = settings.algorithm == "tuned"
+    clusters, built = decompose(run, graph, settings.k, settings.seed, windowed, parallel_variant)
+    built.counts["clusters"] = (
+        clusters.count + built.counts.pop("unstored_clusters") - graph.count_absent(run)
+    )
+    return built

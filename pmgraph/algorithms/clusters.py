@@ -1,0 +1,176 @@
+"""Centers as kernels take them, the windows that speed up their sweeps, and the clusters graph."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from pmgraph._native import ffi, lib
+from pmgraph.checks import whole_number
+from pmgraph.graphs.hashing import hash_key
+from pmgraph.graphs.topology import NONE, Topology
+from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.run import HEAP_PER_THREAD, Run
+from pmgraph.nvm.store import Entry
+from pmgraph.nvm.threads import Job
+from pmgraph.nvm.worker import Worker
+
+_WINDOW_BYTES_PER_VERTEX = 12.125
+_SEARCH_HEAP_PER_K = 2048  # left free beside a window, for searches and local graphs
+_CACHED_WINDOW = 1 << 15  # vertices; a larger window only pays where the halo is wide
+_SEARCH_CHUNK = 1 << 13  # vertices whose searches end well within a second
+
+
+class Nodes(Protocol):
+    """What an algorithm needs of a graph, so that it runs on vertices and on clusters alike."""
+
+    @property
+    def c(self) -> Any: ...
+    @property
+    def node_count(self) -> int: ...
+    @property
+    def max_edges(self) -> int: ...
+    def each(self, run: Run, kernel: Callable[..., Any], *arguments: Any) -> int: ...
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Ranges of `size` ids. Only the core between two halos is swept, so most of its clusters lie inside."""
+
+    size: int
+    halo: int
+
+    @property
+    def core(self) -> int:
+        return self.size - 2 * self.halo
+
+    @classmethod
+    def fitting(cls, worker: Worker, graph: Topology, k: int, heap_bytes: int) -> Windows | None:
+        """None where neighbors lie too far apart for a window of this heap to hold them."""
+        spare = max(heap_bytes - k * _SEARCH_HEAP_PER_K, heap_bytes // 4)
+        capacity = int(spare / _WINDOW_BYTES_PER_VERTEX)
+        if graph.node_count <= min(capacity, _CACHED_WINDOW):
+            return cls(graph.node_count, 0)
+        spans = graph.sample_spans(worker)
+        spans.sort()
+        reach = max(1, int(spans[len(spans) * 9 // 10]))
+        if 8 * reach > capacity:
+            return cls(graph.node_count, 0) if graph.node_count <= capacity else None
+        halo = min(capacity // 6, max(reach * (math.isqrt(k) + 2), 4 * k))
+        size = min(capacity, max(_CACHED_WINDOW, 16 * halo))
+        return cls(size, halo) if size < graph.node_count else cls(graph.node_count, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """The centers of a graph: the sampled ones, which are not stored, or a table that lists them all."""
+
+    graph: Topology
+    k: int
+    seed: int
+    hub_degree: int = 0
+    first: PoolArray | None = None
+    center: PoolArray | None = None
+    piece_cycles: bool = False
+    windows: Windows | None = None
+
+    @property
+    def runs(self) -> int:
+        return -(-self.graph.node_count // self.k)
+
+    @property
+    def count(self) -> int:
+        return self.runs if self.center is None else len(self.center)
+
+    @cached_property
+    def c(self) -> Any:
+        fields = {"graph": self.graph.c, "k": self.k, "runs": self.runs, "count": self.count}
+        fields |= {"reciprocal": (2**64 - 1) // self.k, "key": hash_key("centers", self.seed)}
+        fields |= {"hub_degree": self.hub_degree, "piece_cycles": self.piece_cycles}
+        if self.first is not None and self.center is not None:
+            fields |= {"first": self.first.c, "center": self.center.c}
+        return ffi.new("pm_clusters *", fields)
+
+    # Storing
+
+    def table(self) -> dict[str, PoolArray]:
+        return (
+            {} if self.first is None or self.center is None else {"first": self.first, "center": self.center}
+        )
+
+    @classmethod
+    def stored(cls, graph: Topology, entry: Entry) -> Clusters:
+        k = whole_number("k", entry.meta["k"], 1, NONE)
+        hub_degree = whole_number("hub_degree", entry.meta["layout"].get("hub_degree", 0), 0, NONE)
+        if "center" not in entry.arrays:
+            return cls(graph, k, entry.meta["seed"])
+        first = entry.array("first", np.uint32, -(-graph.node_count // k) + 1)
+        return cls(graph, k, entry.meta["seed"], hub_degree, first, entry.array("center", np.uint32))
+
+    # Sweeping
+
+    def vertices_of(self, start: int, stop: int) -> tuple[int, int]:
+        """The ids in a range of runs."""
+        return start * self.k, min(stop * self.k, self.graph.node_count)
+
+    def clusters_of(self, start: int, stop: int) -> tuple[int, int]:
+        """The clusters whose centers lie in a range of runs."""
+        if self.first is None:
+            return start, stop
+        first = self.first.values
+        return min(int(first[start]), self.count), min(int(first[stop]), self.count)
+
+    def sweep(self, run: Run, job: Job) -> int:
+        """Run `job` over ranges of runs, each with its window loaded if there are windows."""
+
+        def in_window(worker: Worker, start: int, stop: int) -> int | None:
+            self._load(worker, self.windows, start)
+            return job(worker, start, stop)
+
+        result = run.sweep(in_window, self.runs, self._chunk(self.windows))
+        run.drop_workspaces()
+        return result
+
+    def each_vertex(self, run: Run, kernel: Callable[..., Any], *arguments: Any) -> int:
+        return self.sweep(
+            run, lambda worker, *runs: worker.call(kernel, *self.vertices_of(*runs), self.c, *arguments)
+        )
+
+    def each_cluster(self, run: Run, kernel: Callable[..., Any], *arguments: Any) -> int:
+        return self.sweep(
+            run, lambda worker, *runs: worker.call(kernel, *self.clusters_of(*runs), *arguments)
+        )
+
+    def walk(self, worker: Worker) -> Iterator[tuple[int, int]]:
+        """Ranges of runs for a listing, on one thread and with windows where they help."""
+        windows = Windows.fitting(worker, self.graph, self.k, HEAP_PER_THREAD)
+        chunk = self._chunk(windows)
+        for start in range(0, self.runs, chunk):
+            self._load(worker, windows, start)
+            yield start, min(start + chunk, self.runs)
+
+    def _chunk(self, windows: Windows | None) -> int:
+        return max(1, (windows.core if windows and windows.halo else _SEARCH_CHUNK) // self.k)
+
+    def _load(self, worker: Worker, windows: Windows | None, first_run: int) -> None:
+        if windows:
+            start = max(0, min(first_run * self.k - windows.halo, self.graph.node_count - windows.size))
+            worker.call(lib.pm_load_window, start, start + windows.size, self.c)
+
+
+class ClustersGraph:
+    """Definition 3.1: a node for each cluster. Its edges are never stored; a kernel lists them by search."""
+
+    def __init__(self, clusters: Clusters) -> None:
+        self.clusters = clusters
+        self.node_count = clusters.count
+        self.max_edges = clusters.graph.max_edges
+        self.c = ffi.new("pm_graph *", {"kind": lib.PM_CLUSTERS, "n": clusters.count, "clusters": clusters.c})
+
+    def each(self, run: Run, kernel: Callable[..., Any], *arguments: Any) -> int:
+        return self.clusters.each_cluster(run, kernel, self.c, *arguments)

@@ -1,0 +1,52 @@
+"""Marking a giant component on the heap, for graphs whose ids have no locality."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pmgraph._native import ffi, lib
+from pmgraph.algorithms.clusters import Clusters
+from pmgraph.graphs.topology import Topology
+from pmgraph.nvm.run import Run
+from pmgraph.nvm.worker import pointer
+
+_SCATTERED_SHARE = 1 / 8  # of arcs that leave a window; with more, searches cost more than a flood
+_DENSE_EDGES_PER_VERTEX = 6  # with more, skipping most edges beats reading them
+_SEED_SHARE = 64  # the first search reaches one vertex in this many
+
+
+class Flood:
+    """Vertices that are known to be connected to `source`; none, unless `spread` finds it worthwhile.
+
+    Writes: none. Reads: a few sweeps over the vertices that are still dry. Heap: n bits, taken only if
+    the budget has them to spare.
+    """
+
+    def __init__(self) -> None:
+        self.c = ffi.new("pm_flood *")
+
+    def spread(self, run: Run, graph: Topology, window: int, clusters: Clusters | None = None) -> None:
+        n = graph.node_count
+        spare = run.memory - run.heap.used - n // 8
+        if n < 2 * _SEED_SHARE or spare < run.memory // 8 or not _pays(run, graph, window):
+            return
+        run.phase("flood")
+        self._reached = run.heap.array(n // 64 + 1, np.uint64)
+        self.c.reached = pointer(self._reached)
+        queue = run.heap.array(max(1, min(n // _SEED_SHARE, spare // 8)), np.uint32)
+        centers = clusters.c if clusters else ffi.NULL
+        wet = run.worker.call(lib.pm_start_flood, graph.c, centers, self.c, pointer(queue), len(queue))
+        rising = wet == len(queue)
+        while rising:
+            gained = graph.each(run, lib.pm_spread_flood, self.c)
+            wet += gained
+            # Go on while it grows fast, or takes a good share of what is left.
+            rising = gained > wet // 4 or gained > max((n - wet) // 4, n // 1024)
+
+
+def _pays(run: Run, graph: Topology, window: int) -> bool:
+    if graph.c.plain and graph.max_edges > _DENSE_EDGES_PER_VERTEX * graph.node_count:
+        return True
+    if window >= graph.node_count:
+        return False
+    return bool(np.minimum(graph.sample_spans(run.worker) / window, 1).mean() > _SCATTERED_SHARE)

@@ -1,0 +1,68 @@
+"""A build's settings, checked and with their defaults filled in, and what a build hands back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from pmgraph.algorithms import choice
+from pmgraph.checks import MAX_VERTICES, real_number, seed_number, whole_number
+from pmgraph.errors import InputError
+from pmgraph.graphs.topology import Topology
+from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.devices import Device
+
+DEFAULT_K = 16
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    algorithm: str
+    k: int | None  # None for the linear method
+    omega: float
+    seed: int
+
+
+@dataclass
+class Built:
+    """An oracle before its commit."""
+
+    arrays: dict[str, PoolArray]
+    counts: dict[str, int]
+    layout: dict[str, Any] = field(default_factory=dict)  # what queries need to read the arrays
+
+
+def _one_of(name: str, value: object, *choices: str) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+
+
+def resolve(
+    problem: str,
+    graph: Topology,
+    device: Device | None,
+    method: str,
+    algorithm: str,
+    k: int | None,
+    omega: float | None,
+    seed: int,
+) -> Settings:
+    _one_of("method", method, "auto", "linear", "implicit")
+    _one_of("algorithm", algorithm, "tuned", "paper")
+    if k is not None:
+        k = whole_number("k", k, 1, MAX_VERTICES + 1)
+    if omega is None and device:
+        omega = device.omega
+    if omega is not None:
+        omega = real_number("omega", omega, 1)
+
+    if method == "auto" and k is None:
+        k = choice.cheapest_k(problem, graph, omega or 1.0)
+        method = "linear" if k is None else "implicit"
+    elif method == "linear":
+        k = None
+    else:
+        method = "implicit"
+        k = k or (DEFAULT_K if omega is None else choice.root_of(omega))
+    return Settings(method, algorithm, k, omega or 1.0, seed_number(seed))

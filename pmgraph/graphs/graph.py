@@ -1,0 +1,131 @@
+"""The graph that users see: by name, with views that copy nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pmgraph.graphs.filters import Sample, Where, Without
+from pmgraph.graphs.lattice import Lattice
+from pmgraph.graphs.names import Names, RangeNames, open_names
+from pmgraph.graphs.topology import Topology
+from pmgraph.graphs.view_names import Naming, RemainingNames, VirtualNode
+from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.run import DEFAULT_CHUNK
+
+
+class Graph:
+    """A pool's undirected graph, or a view of it. Pass a view to a build as `graph=`."""
+
+    def __init__(self, topology: Topology, all_names: Names | None = None) -> None:
+        if all_names is None:
+            all_names = RangeNames(0, topology.lattice.n) if topology.lattice else open_names(topology.entry)
+        self._topology = topology
+        self._all_names = all_names
+        self._naming = Naming(all_names, topology)
+
+    @property
+    def n(self) -> int:
+        """The number of vertices. Virtual nodes are not among them."""
+        return self._topology.vertex_count
+
+    @cached_property
+    def m(self) -> int:
+        """The number of edges. For a lattice or a view, the first call counts them."""
+        return self._topology.count_edges()
+
+    @property
+    def names(self) -> Names:
+        """The vertices: integers in ascending order, or strings in order of first appearance."""
+        removed = self._topology.removed
+        return RemainingNames(self._all_names, removed.ids) if removed else self._all_names
+
+    @property
+    def lattice(self) -> Lattice | None:
+        """The recipe, if the pool holds a lattice."""
+        return self._topology.lattice
+
+    @property
+    def attributes(self) -> list[str]:
+        """The edge attributes that `where` can test."""
+        return list(self._topology.entry.meta.get("attributes", []))
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """What loading found and assumed."""
+        return dict(self._topology.entry.meta.get("report", {}))
+
+    @property
+    def cost(self) -> Cost:
+        """What loading cost. No oracle's cost includes it."""
+        return Cost.from_dict(self._topology.entry.meta["cost"])
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the whole graph in the pool."""
+        return self._topology.entry.nbytes
+
+    @property
+    def view(self) -> str:
+        """The calls that make this view, or "" for the whole graph."""
+        topology = self._topology
+        steps = [*topology.filters, topology.removed, topology.virtual_trees and "bounded_degree()"]
+        return ".".join(str(step) for step in steps if step)
+
+    def neighbors(self, v: Any) -> list[Any]:
+        """In the order of `names`. An edge that is kept twice gives its far end twice."""
+        return list(self._naming.names_of(self._topology.neighbors(self._naming.id_of(v))).tolist())
+
+    def edges(self) -> Iterator[tuple[Any, Any]]:
+        """Each edge between vertices, once for each copy."""
+        for pairs in self._topology.edge_chunks():
+            yield from map(tuple, self._all_names.names_of(pairs).tolist())
+
+    def sample(self, p: float, seed: int = 0) -> Graph:
+        """The view that keeps each edge, and each copy of it, with probability `p`."""
+        return self._view(filters=(*self._topology.filters, Sample(p, seed)))
+
+    def where(self, attribute: str, min: float | None = None, max: float | None = None) -> Graph:
+        """The view of the edges that have a row with `min <= attribute <= max`."""
+        return self._view(filters=(*self._topology.filters, Where(attribute, min, max)))
+
+    def without(self, vertices: Iterable[Any]) -> Graph:
+        """The view without these vertices and their edges."""
+        names = self._all_names
+        ids = names.ids_of([vertices] if names.is_single(vertices) else vertices)
+        ids = np.union1d(ids, self._topology.removed.ids if self._topology.removed else ids[:0])
+        return self._view(removed=Without(ids) if len(ids) else None)
+
+    def bounded_degree(self) -> Graph:
+        """The view in which a tree of `VirtualNode`s stands in for each list of more than 8 neighbors.
+
+        `nodes`, `neighbors` and a decomposition show the virtual nodes. All else speaks of vertices.
+        """
+        return Graph(self._topology.with_virtual_trees(), self._all_names)
+
+    def nodes(self) -> Iterator[Any]:
+        """The vertices, and then any virtual nodes."""
+        count = self._topology.node_count
+        for start in range(0, count, DEFAULT_CHUNK):
+            present = self._topology.present(start, min(start + DEFAULT_CHUNK, count))
+            yield from self._naming.names_of(start + np.flatnonzero(present)).tolist()
+
+    def owner(self, node: Any) -> Any:
+        """The vertex that a node stands for: itself, unless it is virtual."""
+        node = self._naming.name_of(self._naming.id_of(node))
+        return node.vertex if isinstance(node, VirtualNode) else node
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __repr__(self) -> str:
+        edges = f", {self.m:,} edges" if self._topology.c.plain else ""
+        recipe = ".".join(filter(None, [str(self.lattice or "stored"), self.view]))
+        return f"<pmgraph.Graph: {recipe}, {self.n:,} vertices{edges}>"
+
+    def _view(self, **changes: Any) -> Graph:
+        return Graph(replace(self._topology, **changes), self._all_names)

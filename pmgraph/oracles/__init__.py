@@ -1,0 +1,1 @@
+"""What users query. No query writes to the pool."""

@@ -1,0 +1,124 @@
+"""The connectivity oracle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pmgraph._native import ffi, lib
+from pmgraph.algorithms.clusters import Clusters
+from pmgraph.errors import InputError
+from pmgraph.graphs.topology import NONE, Ids
+from pmgraph.nvm.run import DEFAULT_CHUNK
+from pmgraph.nvm.worker import Worker, pointer
+from pmgraph.oracles.oracle import Columns, Oracle, answer, groups, rows
+
+_LOOKUP_CHUNK = 1 << 17
+_LISTING_WINDOW = 1 << 18
+
+
+class Connectivity(Oracle):
+    """Which vertices are connected. A query takes O(1) time if linear, and O(k) expected if implicit."""
+
+    kind = "connectivity"
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        entry, graph = self._entry, self._topology
+        self._searched = graph.with_virtual_trees() if entry.meta["layout"]["virtual_trees"] else graph
+        self._clusters = Clusters.stored(self._searched, entry) if self.k else None
+        labels = entry.array(
+            "labels", np.uint32, self._clusters.count if self._clusters else graph.node_count
+        )
+        self._c = ffi.new(
+            "pm_components *", [self._searched.c, self._clusters.c if self._clusters else ffi.NULL, labels.c]
+        )
+
+    @property
+    def count(self) -> int:
+        """The number of components."""
+        return self._counts["components"]
+
+    def connected(self, u: Any, v: Any) -> Any:
+        """Whether a path joins u and v."""
+        single, (us, vs) = self._ids(u, v)
+        return answer(single, self._components(us) == self._components(vs))
+
+    def component(self, v: Any) -> Any:
+        """A label that is equal exactly within v's component. It is not the number that `labels` gives."""
+        single, (vs,) = self._ids(v)
+        return answer(single, self._components(vs).astype(np.int64))
+
+    def labels(self) -> NDArray[np.int64]:
+        """Each vertex's component, in the order of `graph.names`, numbered 0, 1, ... by first vertex."""
+        labels, numbers = np.empty(self.graph.n, np.int64), np.zeros(self._searched.node_count, np.uint32)
+        filled = seen = 0
+        for _, names in self._sweep():
+            seen = lib.pm_number_components(
+                pointer(names), len(names), pointer(numbers), seen, pointer(labels[filled:])
+            )
+            filled += len(names)
+        return labels
+
+    def component_sizes(self) -> NDArray[np.int64]:
+        """The number of vertices in each component, in the numbering of `labels`."""
+        return np.bincount(self.labels())
+
+    def components(self) -> list[set[Any]]:
+        """Each component as a set of vertices, in the order of their first vertices."""
+        return groups(self._component_columns())
+
+    def spanning_forest(self) -> Iterator[tuple[Any, Any]]:
+        """The n - c edges of a spanning forest. The oracle must have been built with `forest=True`."""
+        return rows(self._forest_columns())
+
+    def _components(self, vertices: Ids) -> Ids:
+        names = np.empty(len(vertices), np.uint32)
+        chunk = max(1, _LOOKUP_CHUNK // (self.k or 1))
+        self._batch(lib.pm_components_of, len(vertices), chunk, self._c, pointer(vertices), pointer(names))
+        return names
+
+    def _sweep(self) -> Iterator[tuple[Ids, Ids]]:
+        """Vertices in ascending order, and their components."""
+        worker, n = Worker(), self._topology.node_count
+        for start in range(0, n, _LISTING_WINDOW):
+            stop = min(start + _LISTING_WINDOW, n)
+            names = np.empty(stop - start, np.uint32)
+            worker.call(lib.pm_components_in, start, stop, self._c, pointer(names))
+            present = self._present(start, stop)
+            yield np.arange(start, stop, dtype=np.uint32)[present], names[present]
+
+    def _component_columns(self) -> Iterator[Columns]:
+        """Chunks of (component, vertex)."""
+        for vertices, names in self._sweep():
+            yield names.astype(np.int64), self._naming.names_of(vertices)
+
+    def _forest_columns(self) -> Iterator[Columns]:
+        """Chunks of (u, v)."""
+        if "forest" not in self._entry.arrays:
+            raise InputError(
+                f"oracle {self.name!r} has no spanning forest: build it with forest=True (--forest)"
+            )
+        return (tuple(self._naming.names_of(np.sort(pairs)).T) for pairs in self._forest_pairs())
+
+    def _forest_pairs(self) -> Iterator[Ids]:
+        stored = self._entry.array("forest", np.uint32).values
+        stored = stored[: len(stored) // 2 * 2].reshape(-1, 2)
+        for start in range(0, len(stored), DEFAULT_CHUNK):
+            yield stored[start : start + DEFAULT_CHUNK]
+        if not self._clusters:
+            return
+        # The other edges lead from each vertex toward its center.
+        clusters, worker = self._clusters, Worker()
+        if self._searched.virtual_trees:
+            clusters = Clusters(self._topology, clusters.k, clusters.seed)
+        for runs in clusters.walk(worker):
+            first, end = clusters.vertices_of(*runs)
+            for start in range(first, end, _LISTING_WINDOW):
+                steps = np.empty(min(_LISTING_WINDOW, end - start), np.uint32)
+                worker.call(lib.pm_steps, start, start + len(steps), clusters.c, pointer(steps))
+                moving = np.flatnonzero(steps != NONE)
+                yield np.column_stack([(start + moving).astype(np.uint32), steps[moving]])

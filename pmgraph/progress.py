@@ -1,0 +1,48 @@
+"""Progress bars on standard error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from pmgraph.errors import InputError
+
+Report = Callable[[str, int, int], None]
+
+
+@contextmanager
+def reporting(progress: bool | Report | None) -> Iterator[Report | None]:
+    """A function of (phase, done, total) for a `progress=` argument, or None if none is wanted."""
+    if not progress or callable(progress):
+        yield progress or None
+        return
+    if progress is not True:
+        raise InputError(
+            f"progress must be True, False or a function of (phase, done, total), not {progress!r}"
+        )
+    from rich import console
+    from rich import progress as bars
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    screen = console.Console(stderr=True)
+    live = screen.is_terminal or screen.is_jupyter
+    with bars.Progress(
+        *columns, console=screen, transient=True, disable=not live, redirect_stdout=False
+    ) as display:
+        tasks: dict[str, bars.TaskID] = {}
+
+        def report(phase: str, done: int, total: int) -> None:
+            if phase not in tasks:
+                for earlier in tasks.values():
+                    display.update(earlier, completed=1, total=1)
+                tasks[phase] = display.add_task(phase, total=None)
+                if not live:  # a log gets one line for each phase
+                    screen.print(f"{phase} ...", markup=False, highlight=False)
+            display.update(tasks[phase], completed=done, total=total or None)
+
+        yield report
