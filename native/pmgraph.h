@@ -18,6 +18,7 @@
 
 #include "api/adjacency.h"
 #include "api/names.h"
+#include "api/rows.h"
 
 #include "api/graph.h"
 #include "api/clusters.h"

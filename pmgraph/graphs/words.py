@@ -53,7 +53,9 @@ class Words:
         return len(self.spans)
 
     def __getitem__(self, which: slice | NDArray[Any]) -> Words:
-        return Words(self.text, np.ascontiguousarray(self.spans[which]))
+        """Some of the words, by a slice or by their indices."""
+        spans = self.spans[which] if isinstance(which, slice) else self.spans.take(which, axis=0)
+        return Words(self.text, np.ascontiguousarray(spans))
 
     @property
     def c(self) -> Any:
@@ -67,10 +69,25 @@ class Words:
         start, stop = self.spans[index].tolist()
         return self.text[start:stop].tobytes().decode(errors="surrogatepass")
 
-    def strings(self) -> list[str]:
+    def initials(self) -> NDArray[np.uint8]:
+        """The first byte of each word that has one."""
+        return self.text.take(self.spans[:, 0], mode="clip")
+
+    def equal(self, word: bytes) -> NDArray[np.intp]:
+        """The indices of the words that are this one."""
+        found = np.flatnonzero((self.initials() == word[0]) & (self.lengths() == len(word)))
+        for offset in reversed(range(1, len(word))):
+            found = found[self.text[self.spans[found, 0] + offset] == word[offset]]
+        return found
+
+    def joined(self) -> bytes:
+        """All the words, each with a zero byte after it."""
         joined = np.empty(int(self.lengths().sum()) + len(self), np.uint8)
         lib.pm_join_words(self.c, pointer(joined))
-        strings = str(joined.data, "utf-8", "surrogatepass").split("\0")[:-1]
+        return joined.tobytes()
+
+    def strings(self) -> list[str]:
+        strings = self.joined().decode(errors="surrogatepass").split("\0")[:-1]
         return strings if len(strings) == len(self) else [self.string(i) for i in range(len(self))]
 
     def integers(self) -> Integers | None:

@@ -1,4 +1,4 @@
-"""Sorted adjacency lists from the edge log: make both arcs of each edge, sort them, and write them in order."""
+"""Sorted adjacency lists from the edge log: make both arcs of each edge, sort them, and write them out."""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from pmgraph.errors import InputError
 from pmgraph.graphs.words import Integers, Words
 from pmgraph.loading import sorting
 from pmgraph.loading.scratch import Block, Scratch
-from pmgraph.loading.text_names import TextTable
+from pmgraph.loading.text_names import NameTable
 from pmgraph.readers.source import BATCH_ROWS, Batch, Source
 
 
@@ -29,7 +29,7 @@ class EdgeLog:
 
     def __init__(self, scratch: Scratch, source: Source) -> None:
         self.chunks: deque[Chunk] = deque()
-        self.text: TextTable | None = None
+        self.text: NameTable | None = None
         self.rows = self.declared = 0
         self.span: range | None = None  # of the integer names
         self.is_real = dict.fromkeys(source.attributes, False)
@@ -43,7 +43,7 @@ class EdgeLog:
             return
         names = self._integers(batch)
         if names is None:
-            names = self._text_table().add(batch)
+            names = self._name_table().add(batch)
         values = [batch.values[name] for name in self.is_real] if batch.is_edges else []
         for name, column in zip(self.is_real, values, strict=False):
             self.is_real[name] |= column.dtype.kind == "f"
@@ -90,10 +90,10 @@ class EdgeLog:
             np.uint32 if least >= 0 and stop <= 2**32 else np.int64 if stop <= 2**63 else np.uint64
         )
 
-    def _text_table(self) -> TextTable:
+    def _name_table(self) -> NameTable:
         if self.text is None:
             self.flush()
-            self.text = TextTable(self._scratch)
+            self.text = NameTable(self._scratch)
             for chunk in self.chunks:
                 integers = chunk.names.read()
                 parts = (

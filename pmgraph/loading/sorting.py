@@ -110,7 +110,8 @@ def _sorted(parts: list[Records]) -> Records:
     tagged = (keys - least) << np.uint64(position_bits) | np.arange(len(keys), dtype=np.uint64)
     tagged.sort()
     tagged &= np.uint64((1 << position_bits) - 1)
-    return records.take(tagged.view(np.int64), axis=0)
+    order: NDArray[np.int64] = tagged.view(np.int64)
+    return records.take(order, axis=0)
 
 
 def run_starts(keys: NDArray[np.uint64], previous: int | None) -> NDArray[np.bool_]:

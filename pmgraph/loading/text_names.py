@@ -1,4 +1,4 @@
-"""Numbering string names in order of first appearance, with a hash table that moves to the pool as it grows."""
+"""Numbering string names in order of first appearance, in a hash table that may outgrow the heap."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from pmgraph.readers.source import Batch
 _SLOTS_PER_STEP = 1 << 22
 
 
-class TextTable:
+class NameTable:
     def __init__(self, scratch: Scratch) -> None:
         self._scratch, self._run = scratch, scratch.run
         self._c = ffi.new("pm_text_names *", {"seed": int.from_bytes(os.urandom(6))})

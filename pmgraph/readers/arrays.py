@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph.errors import InputError
+from pmgraph.graphs.words import Words
 from pmgraph.readers.columns import Selection, select
 from pmgraph.readers.options import Options
 from pmgraph.readers.source import BATCH_ROWS, Batch, Report, Source, rows_from
-from pmgraph.readers.values import NameConverter, attribute_values
+from pmgraph.readers.values import Values, as_list, attribute_values, to_names
 
-Column = NDArray[Any] | list[Any]
-Piece = Mapping[int, Column]  # some rows of the selected columns, by position
+Piece = Mapping[int, Values]  # some rows of the selected columns, by position
 
 
 def read_array(array: NDArray[Any], options: Options, label: str = "the array") -> Source:
@@ -91,12 +91,11 @@ def from_columns(label: str, kind: str, selection: Selection, pieces: Iterable[P
 
     def batches() -> Iterator[Batch]:
         nonlocal done
-        convert = NameConverter(source)
         for piece in pieces:
             first, second = (piece[position] for position in selection.ends)
             place, stop = rows_from(label, done), done + len(first)
             _check_lengths(own, stop, finished=False)
-            names = convert(_interleaved(first, second), lambda index: place(index // 2))  # noqa: B023
+            names = to_names(source, _interleaved(first, second), lambda index: place(index // 2))  # noqa: B023
             values = {
                 name: attribute_values(name, own[name][done:stop] if name in own else piece[item], place)
                 for name, item in selection.attributes.items()
@@ -110,21 +109,21 @@ def from_columns(label: str, kind: str, selection: Selection, pieces: Iterable[P
     return source
 
 
-def _own_values(name: str, values: Any) -> Column:
+def _own_values(name: str, values: Any) -> Values:
     column = values if isinstance(values, list) else np.asarray(values)
     if isinstance(column, np.ndarray) and column.ndim != 1:
         raise InputError(f"attribute {name!r} must be a column, or a flat array with a value for each edge")
     return column
 
 
-def _check_lengths(own: Mapping[str, Column], rows: int, finished: bool) -> None:
+def _check_lengths(own: Mapping[str, Values], rows: int, finished: bool) -> None:
     for name, values in own.items():
         if len(values) < rows or (finished and len(values) > rows):
             count = f"{rows:,}" if finished else f"at least {rows:,}"
             raise InputError(f"attribute {name!r} has {len(values):,} values, but there are {count} edges")
 
 
-def _interleaved(first: Column, second: Column) -> Column:
+def _interleaved(first: Values, second: Values) -> Values:
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
         kinds = {
             first.dtype.kind,
@@ -133,7 +132,12 @@ def _interleaved(first: Column, second: Column) -> Column:
         if kinds <= {"i", "u"}:
             kinds.add(np.result_type(first, second).kind)
         if kinds <= {"i", "u"} or (kinds == {"f"} and first.dtype == second.dtype):
-            return np.stack([first, second], axis=1).reshape(-1)
+            both = np.empty(2 * len(first), np.result_type(first, second))
+            both[0::2], both[1::2] = first, second
+            return both
+    if isinstance(first, Words) and isinstance(second, Words):
+        spans = np.stack([first.spans, second.spans + len(first.text)], axis=1)
+        return Words(np.concatenate([first.text, second.text]), spans.reshape(-1, 2))
     names: list[Any] = [None] * (2 * len(first))
-    names[0::2], names[1::2] = (c.tolist() if isinstance(c, np.ndarray) else c for c in (first, second))
+    names[0::2], names[1::2] = as_list(first), as_list(second)
     return names

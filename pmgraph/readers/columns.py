@@ -89,8 +89,20 @@ def named_ends(header: Sequence[str]) -> list[tuple[int, int]]:
     return _best_pairs(header, other_words=False)
 
 
+def likely_ends(header: Sequence[str]) -> list[tuple[int, int]]:
+    """Those, or else pairs with other words in their names, like from_station and to_station."""
+    return named_ends(header) or _best_pairs(header, other_words=True)
+
+
+def words_of(name: str) -> list[str]:
+    """The parts of a column's name, however they are joined."""
+    words = [word.casefold() for word in _PARTS.findall(name[:80])]
+    joined = re.fullmatch(r"(.+?)((?:node|vertex|id)+)", words[0]) if len(words) == 1 else None
+    return list(joined.groups()) if joined else words
+
+
 def _usual_ends(label: str, header: Sequence[str]) -> tuple[int, int]:
-    pairs = named_ends(header) or _best_pairs(header, other_words=True)
+    pairs = likely_ends(header)
     if len(pairs) > 1:
         choices = " or ".join(f"({header[first]!r}, {header[second]!r})" for first, second in pairs[:4])
         raise InputError(
@@ -112,9 +124,7 @@ def _best_pairs(header: Sequence[str], other_words: bool) -> list[tuple[int, int
     """Pairs of names that differ only in a usual pair of words, as from_id and to_id do."""
     marked: dict[str, dict[str, list[int]]] = {}
     for position, name in enumerate(header):
-        parts = [part.casefold() for part in _PARTS.findall(name[:80])]
-        if len(parts) == 1 and (joined := re.fullmatch(r"(.+?)((?:node|vertex|id)+)", parts[0])):
-            parts = list(joined.groups())
+        parts = words_of(name)
         for index, part in enumerate(parts):
             marked.setdefault(part, {}).setdefault("".join(parts[:index] + parts[index + 1 :]), []).append(
                 position

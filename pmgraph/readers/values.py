@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,37 +12,42 @@ from numpy.typing import NDArray
 from pmgraph.errors import InputError
 from pmgraph.graphs.names import plain
 from pmgraph.graphs.words import Integers, Words, as_64_bits
+from pmgraph.readers.numbers import NumberColumn
 from pmgraph.readers.source import Place, Source
 
+Values = NDArray[Any] | list[Any] | Words
 
-class NameConverter:
-    """Turns one source's objects into integers or words, and sees that no two of them become one."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._kinds: set[type] = set()
-
-    def __call__(self, names: NDArray[Any] | list[Any], place: Place) -> Integers | Words:
-        if isinstance(names, np.ndarray):
-            if names.dtype.kind in "iu":
-                return names
-            if names.dtype.kind == "f":
-                return _whole_floats(names, place)
-            names = names.tolist()
+def to_names(source: Source, names: Values, place: Place) -> Integers | Words:
+    """Integers if all are; else words, with anything that is no string spelled as str(name)."""
+    if isinstance(names, Words):
+        return names
+    if isinstance(names, np.ndarray):
+        if names.dtype.kind in "iu":
+            return names
+        if names.dtype.kind == "f":
+            return _whole_floats(names, place)
+        names = names.tolist()
+    kinds = set(map(type, names))
+    if all(issubclass(kind, str) for kind in kinds):
+        return Words.from_strings(names)
+    if kinds != {int}:
+        names = [_name(name, index, place) for index, name in enumerate(names)]
         kinds = set(map(type, names))
-        if all(issubclass(kind, str) for kind in kinds):
-            return Words.from_strings(names)
-        if kinds != {int}:
-            names = [_name(name, index, place) for index, name in enumerate(names)]
-            kinds = set(map(type, names))
-        if kinds == {int}:
-            for dtype in (np.int64, np.uint64):
-                try:
-                    return np.array(names, dtype)
-                except OverflowError:
-                    continue
-        self._source.spelled |= kinds != {str}
-        return Words.from_strings(list(map(str, names)))
+    if kinds == {int}:
+        for dtype in (np.int64, np.uint64):
+            try:
+                return np.array(names, dtype)
+            except OverflowError:
+                continue
+    source.spelled |= kinds != {str}
+    return Words.from_strings(list(map(str, names)))
+
+
+def as_list(values: Values) -> list[Any]:
+    if isinstance(values, Words):
+        return values.strings()
+    return values if isinstance(values, list) else list(values.tolist())
 
 
 def _name(value: Any, index: int, place: Place) -> Any:
@@ -74,10 +78,12 @@ def _whole_floats(names: NDArray[Any], place: Place) -> Integers:
     return names.astype(np.int64)
 
 
-def attribute_values(name: str, values: NDArray[Any] | Sequence[Any], place: Place) -> NDArray[Any]:
+def attribute_values(name: str, values: Values, place: Place) -> NDArray[Any]:
     """int64 if all are integers, else float64 with NaN for those that are missing."""
+    if isinstance(values, Words):
+        return NumberColumn(name)(values, place)
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "biuf":
-        items = values.tolist() if isinstance(values, np.ndarray) else values
+        items = as_list(values)
         values = np.array([_number(name, item, row, place) for row, item in enumerate(items)])
     if values.dtype.kind in "biu" and (not len(values) or values.max() < 2**63):
         return as_64_bits(values).view(np.int64)

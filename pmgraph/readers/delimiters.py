@@ -1,0 +1,125 @@
+"""Telling what separates the fields of a table, from its first rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from pmgraph.readers.columns import likely_ends
+from pmgraph.readers.numbers import is_number
+from pmgraph.readers.options import DELIMITERS
+from pmgraph.readers.rows import Dialect, sample_rows
+from pmgraph.readers.text import Text, readable_words
+
+Cells = list[str]
+
+SAMPLE_ROWS = 200
+MAX_TITLE_ROWS = 50
+_SAMPLE_COLUMNS = 1 << 12
+_EXCEL_HINT = re.compile(rb'"?sep=([^\n"])"?[ ,;\t]*\n', re.IGNORECASE)
+
+
+def sample(text: Text, dialect: Dialect) -> tuple[list[Cells], list[int]]:
+    """The first rows, and their line numbers."""
+    rows = sample_rows(text, dialect, SAMPLE_ROWS)
+    cells = readable_words(rows.fields)
+    spans = zip(rows.starts.tolist(), rows.stops.tolist(), strict=True)
+    return [cells[start : min(stop, start + _SAMPLE_COLUMNS)] for start, stop in spans], rows.lines.tolist()
+
+
+def usual_width(widths: list[int]) -> int:
+    """The commonest width that could hold an edge; in a tie the last, since titles come first."""
+    return (
+        Counter(width for width in reversed(widths) if width > 1).most_common(1)[0][0]
+        if max(widths) > 1
+        else 1
+    )
+
+
+def declared_delimiter(text: Text) -> str | None:
+    """Uses up a first line like "sep=;", which spreadsheets write and obey."""
+    hint = _EXCEL_HINT.match(text.head()[0])
+    if hint is None or not hint[1].isascii():
+        return None
+    text.skip_to(text.line + 1)
+    return hint[1].decode()
+
+
+def detect_delimiter(text: Text, comments: str) -> str:
+    head = text.head()[0]
+    marks = [mark for mark in DELIMITERS.values() if mark != " " and mark.encode() in head]
+    if not marks:
+        return "," if text.suffix == ".csv" and b" " not in head else " "
+    spaced = sample(text, Dialect(" ", comments))[0]
+    tables = {mark: sample(text, Dialect(mark, comments))[0] for mark in marks}
+    scores = {
+        mark: _score(mark, rows, spaced) for mark, rows in tables.items() if _separates(mark, rows, spaced)
+    }
+    if not scores:
+        return " "
+    best, *others = sorted(scores, key=scores.__getitem__, reverse=True)
+    rival = others[0] if others and scores[others[0]] == scores[best] else None
+    if not scores[best][0] and best != "\t" and text.suffix != ".csv" and _inside_both_names(best, spaced):
+        rival = " "
+    if rival:
+        raise text.error(
+            text.line,
+            f"the fields may be separated by {best!r} or by {rival!r}: choose with the option delimiter",
+        )
+    return best
+
+
+def _has_header(rows: list[Cells]) -> bool:
+    return any(len(row) > 1 and not is_number(row[0]) and likely_ends(row) for row in rows[:MAX_TITLE_ROWS])
+
+
+def _separates(mark: str, rows: list[Cells], spaced: list[Cells]) -> bool:
+    """Whether the mark is a delimiter, and not just a character in a table that spaces separate."""
+    split = [row for row in rows if len(row) > 1]
+    if not split:
+        return not rows  # the sample ends inside its first quote
+    if 2 * len(split) < len(rows) and not _has_header(split):
+        return False
+    if _mostly([any(_is_two_numbers(cell) for cell in row[:2]) for row in split]) and not _has_header(split):
+        return False
+    if (
+        _mostly([len(row) > 2 and mark not in row[0] + row[1] and _is_value(row[2]) for row in spaced])
+        and mark != "\t"
+    ):
+        return False
+    if mark == "\t" and len({len(row) for row in spaced}) == 1 and len(spaced[0]) > 1:
+        # Tabs that only line columns up, or that stand in for spaces on some lines.
+        is_aligned = not _has_header(split[:1]) and _mostly(["" in row[:2] for row in rows])
+        is_mixed = any(len(row) < len(spaced[0]) for row in rows) and len({len(row) for row in rows}) > 1
+        return not (is_aligned or is_mixed or any(len(row) > len(spaced[0]) and not row[1] for row in rows))
+    return True
+
+
+def _score(mark: str, rows: list[Cells], spaced: list[Cells]) -> tuple[bool, float, bool, bool, int]:
+    widths = [len(row) for row in rows] or [0]
+    width = usual_width(widths)
+    is_punctuation = mark == "," and _mostly([any(cell.endswith(",") for cell in row[:-1]) for row in spaced])
+    has_header = _has_header([row for row in rows if len(row) >= width])
+    return has_header, widths.count(width) / len(widths), mark == "\t", not is_punctuation, width
+
+
+def _inside_both_names(mark: str, spaced: list[Cells]) -> bool:
+    """As the commas are in "(0,1) (0,2)"."""
+    return all(
+        len(row) > 1 and row[0].count(mark) == row[1].count(mark) > 0 and mark not in row[0][-1] + row[1][0]
+        for row in spaced
+    )
+
+
+def _is_two_numbers(cell: str) -> bool:
+    words = cell.split()
+    return len(words) > 1 and is_number(words[0]) and is_number(words[1])
+
+
+def _is_value(word: str) -> bool:
+    """What follows two names: a number with a decimal comma, a comment, or networkx's dictionary."""
+    return word.startswith(("{", "#")) or re.fullmatch(r"-?\d+,\d+", word) is not None
+
+
+def _mostly(facts: list[bool]) -> bool:
+    return 2 * sum(facts) > len(facts)

@@ -1,0 +1,202 @@
+"""Edge lists, CSV and TSV: a row for each edge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pmgraph.errors import InputError
+from pmgraph.graphs.words import Words
+from pmgraph.readers.columns import select
+from pmgraph.readers.delimiters import declared_delimiter, detect_delimiter
+from pmgraph.readers.layout import ENDS_ROW, detect_layout, unclear_header
+from pmgraph.readers.numbers import NumberColumn, is_count, is_number
+from pmgraph.readers.options import DELIMITERS, Options
+from pmgraph.readers.rows import Dialect, Indices, Rows, read_rows, sample_rows
+from pmgraph.readers.source import Batch, Report, Source
+from pmgraph.readers.text import Text
+
+_FORMAT_DELIMITERS = {"tsv": "\t"}
+_MAX_OPTIONAL_WIDTH = 4  # a weight and a time, which some rows may lack
+_NUMBER_INITIALS = np.frombuffer(b"0123456789+-.", np.uint8)
+
+
+class TextTable:
+    """A table in text. Iterating gives its rows of data in blocks, each with its endpoints' names."""
+
+    def __init__(self, text: Text, options: Options, report: Report) -> None:
+        self._text, self._options, self._report = text, options, report
+        comments = Dialect.comments if options.comments is None else options.comments
+        declared = declared_delimiter(text)
+        self._skip_long_preamble(comments)
+        delimiter = options.delimiter or declared or _FORMAT_DELIMITERS.get(options.format or "")
+        self.dialect = Dialect(delimiter or detect_delimiter(text, comments), comments)
+        self.layout = layout = detect_layout(text, self.dialect, options)
+        if layout.width < 2:
+            raise text.error(
+                int(sample_rows(text, self.dialect, 1).lines[0]),
+                "there is one field, and an edge needs two: check the options delimiter and format",
+            )
+        widest = max([layout.width, *map(len, layout.rows)]) if layout.rows or layout.header else 2**31
+        self.selection = select(text.label, layout.header, widest, options)
+        self._refuse_matrix()
+        text.skip_to(layout.first_line)
+        self._tight_comment: int | None = None
+        self._marked_name: str | None = None
+        spelled = {mark: name for name, mark in DELIMITERS.items()}
+        report["format"] = {" ": "edgelist", "\t": "tsv"}.get(self.dialect.delimiter, "csv")
+        report["delimiter"] = spelled.get(self.dialect.delimiter, self.dialect.delimiter)
+        report["header"] = layout.header is not None
+        report["columns"] = self.selection.description
+        self._count("title_lines", layout.title_rows)
+
+    def __iter__(self) -> Iterator[tuple[Rows, Words]]:
+        total = 0
+        for rows in read_rows(self._text, self.dialect):
+            self._count("comment_lines", rows.comments)
+            self._check_widths(rows)
+            rows = self._without_headers(rows)
+            names = rows.pairs(*self.selection.ends)
+            self._check_comments(rows, names)
+            total += len(rows)
+            if len(rows):
+                yield rows, self._text.names(names, lambda index: rows.place(index // 2))  # noqa: B023
+        self._refuse_size_line(total)
+
+    def _count(self, what: str, count: int) -> None:
+        if count:
+            self._report[what] = int(self._report.get(what, 0)) + count
+
+    def _skip_long_preamble(self, comments: str) -> None:
+        """Move on until the head of the text has a row."""
+        while True:
+            head, is_all = self._text.head()
+            if is_all or len(sample_rows(self._text, Dialect(" ", comments), 1)):
+                return
+            self._text.skip_to(self._text.line + max(head.count(b"\n"), 1))
+
+    def _check_widths(self, rows: Rows) -> None:
+        """A row of another width may have a delimiter in a name, or a list of neighbors."""
+        width, needed = self.layout.width, max(self.selection.ends) + 1
+        if width >= needed and (rows.widths == width).all():
+            return
+        rows.require(rows.widths >= needed, "two vertices" if needed == 2 else f"at least {needed} fields")
+        is_spaced, has_header = self.dialect.delimiter == " ", self.layout.header is not None
+        if self._options.columns and (is_spaced or not has_header):
+            return
+        odd = rows[rows.widths != width]
+        widths, all_numbers = self._meaningful_widths(odd)
+        good = widths == width if is_spaced else (widths <= width) & (has_header | (odd.widths >= width))
+        usual = (row for row in self.layout.rows if len(row) == width)
+        if width <= _MAX_OPTIONAL_WIDTH and needed == 2 and all(map(is_number, next(usual, [])[2:])):
+            optional = ~good & all_numbers & (widths <= (width if has_header else _MAX_OPTIONAL_WIDTH))
+            self._count("uneven_rows", int(optional.sum()))
+            good |= optional
+        if not good.all():
+            row = int(good.argmin())
+            escape = "" if has_header and not is_spaced else ", or set the option columns to ignore the rest"
+            raise odd.error(
+                row,
+                f"there are {widths[row]} fields, and other rows have {width}: put quotes around names that "
+                f"contain the delimiter, pass over a title with the option skip_lines{escape}",
+            )
+
+    def _meaningful_widths(self, rows: Rows) -> tuple[Indices, NDArray[np.bool_]]:
+        """Each row's width without remarks and empty last fields, and whether its extras are numbers."""
+        row, position = rows.indexed_fields()
+        fields = rows.fields[rows.starts[row] + position]
+        initials, filled = fields.initials(), fields.lengths() > 0
+        widths = np.zeros(len(rows), np.int64)
+        np.maximum.at(widths, row[filled], position[filled] + 1)
+        if self.dialect.delimiter == " ":
+            remarks = (position > 1) & np.isin(initials, list(ENDS_ROW.encode()))
+            np.minimum.at(widths, row[remarks], position[remarks])
+        words = filled & (position > 1) & (position < widths[row]) & ~np.isin(initials, _NUMBER_INITIALS)
+        return widths, np.bincount(row[words], minlength=len(rows)) == 0
+
+    def _without_headers(self, rows: Rows) -> Rows:
+        """Joined files repeat their header. A header that was only guessed must not name a vertex."""
+        header, ends = self.layout.header, self.selection.ends
+        if not header or max(ends) >= len(header) or not len(rows):
+            return rows
+        titles = [header[position] for position in ends]
+        if not all(titles) or any(map(is_number, titles)):
+            return rows
+        names = rows.pairs(*ends)
+        found = np.concatenate([names.equal(title.encode()) for title in titles])
+        keep = np.ones(len(rows), bool)
+        for index in found.tolist():
+            if [cell.casefold() for cell in rows.cells(index // 2)] == [cell.casefold() for cell in header]:
+                keep[index // 2] = False
+            elif self.layout.is_guessed:
+                raise self._text.error(self.layout.header_line, unclear_header(names.string(index)))
+        self._count("repeated_headers", len(rows) - int(keep.sum()))
+        return rows if keep.all() else rows[keep]
+
+    def _check_comments(self, rows: Rows, names: Words) -> None:
+        """Where names start with a comment mark, as hashtags do, the comments may be edges."""
+        if self._options.comments is not None:
+            return
+        if rows.tight_comment and rows.tight_comment != self.layout.header_line:
+            self._tight_comment = self._tight_comment or rows.tight_comment
+        if self._marked_name is None:
+            initials = names.initials()
+            marked = np.flatnonzero((initials == ord("#")) | (initials == ord("%")))
+            marked = marked[names.text[names.spans[marked, 0] - 1] != ord('"')]
+            self._marked_name = rows.place(marked[0] // 2) if len(marked) else None
+        if self._tight_comment and self._marked_name:
+            raise self._text.error(
+                self._tight_comment,
+                f"this may be a comment or an edge, as a name starts that way ({self._marked_name}): "
+                "set the option comments to the marks that start one, or to '' for none",
+            )
+
+    def _refuse_matrix(self) -> None:
+        rows = self.layout.rows
+        if self._options.columns or len(rows) < _MAX_OPTIONAL_WIDTH or self.layout.width < len(rows):
+            return
+        if all(cell in ("0", "1", "0.0", "1.0") for row in rows for cell in row[1:]):
+            raise InputError(
+                f"{self._text.label} looks like an adjacency matrix: convert it to a list of edges or to "
+                "Matrix Market, or set the option columns if its rows are edges"
+            )
+
+    def _refuse_size_line(self, total: int) -> None:
+        """A first row "n m" that counts the vertices and edges would pass for an edge."""
+        options, rows = self._options, self.layout.rows
+        if (
+            options.header is not None
+            or options.skip_lines is not None
+            or self.layout.header
+            or len(rows) < 4
+        ):
+            return
+        if len(rows[0]) > 3 or not all(
+            is_count(cell) for cell in [*rows[0], *(c for r in rows for c in r[:2])]
+        ):
+            return
+        n, m = int(rows[0][0]), int(rows[0][-1])
+        greatest = max(int(cell) for row in rows[1:] for cell in row[:2])
+        is_shorter = len(rows[0]) != self.layout.width
+        if m == total - 1 and greatest <= n and (is_shorter or (len(rows[0]) == 2 and m > n + 1)):
+            raise InputError(
+                f"{self._text.label}: the first row may be an edge, or the counts of vertices and edges: "
+                "pass over it with the option skip_lines, or set the option header to false to keep it"
+            )
+
+
+def read(text: Text, options: Options, report: Report) -> Source:
+    table = TextTable(text, options, report)
+    columns = table.selection.attributes
+    if not all(isinstance(position, int) for position in columns.values()):
+        raise InputError("the attributes of a file are its columns: give their names or positions")
+    parsers = {name: NumberColumn(name, options.decimal) for name in columns}
+
+    def batches() -> Iterator[Batch]:
+        for rows, names in table:
+            values = {name: parsers[name](rows.column(columns[name]), rows.place) for name in columns}
+            yield Batch(names, rows.place, values)
+
+    return Source(batches(), report, list(columns))
