@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pmgraph.graphs.filters import Sample, Where, Without
 from pmgraph.graphs.lattice import Lattice
@@ -126,6 +127,14 @@ class Graph:
         edges = f", {self.m:,} edges" if self._topology.c.plain else ""
         recipe = ".".join(filter(None, [str(self.lattice or "stored"), self.view]))
         return f"<pmgraph.Graph: {recipe}, {self.n:,} vertices{edges}>"
+
+    def _vertex_columns(self) -> Iterator[tuple[NDArray[Any]]]:
+        names = self.names
+        for start in range(0, self.n, DEFAULT_CHUNK):
+            yield (names.names_of(np.arange(start, min(start + DEFAULT_CHUNK, self.n))),)
+
+    def _edge_columns(self) -> Iterator[tuple[NDArray[Any], ...]]:
+        return (tuple(self._all_names.names_of(pairs).T) for pairs in self._topology.edge_chunks())
 
     def _view(self, **changes: Any) -> Graph:
         return Graph(replace(self._topology, **changes), self._all_names)

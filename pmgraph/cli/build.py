@@ -1,0 +1,144 @@
+"""pmgraph build"""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager, suppress
+from typing import Any
+
+import click
+
+import pmgraph
+from pmgraph.cli.graphs import check_view, device_option, lattice_options, source_of, view_of, view_options
+from pmgraph.cli.options import column_of, json_option, option_group, reader_options
+from pmgraph.cli.report import make_report
+from pmgraph.pool import creating
+
+_KINDS = {
+    "connectivity": ["connectivity"],
+    "biconnectivity": ["biconnectivity"],
+    "both": ["connectivity", "biconnectivity"],
+    "decomposition": ["decomposition"],
+    "none": [],
+}
+_ONLY_FOR = {"forest": "connectivity", "parallel_variant": "decomposition"}
+
+_settings = option_group(
+    "settings",
+    click.option(
+        "--method",
+        type=click.Choice(["auto", "linear", "implicit"]),
+        help="linear: O(n) writes. implicit: O(n/k) writes. auto (the default): implicit if --k is given, "
+        "else the cheaper for --omega.",
+    ),
+    click.option("--k", "-k", metavar="K", type=int, help="The cluster size: larger means fewer writes."),
+    click.option(
+        "--omega", metavar="W", type=float, help="A write's cost in reads.  [default: the device's]"
+    ),
+    click.option(
+        "--algorithm", type=click.Choice(["tuned", "paper"]), help="The fastest (default), or as published."
+    ),
+    click.option("--forest", is_flag=True, default=None, help="Connectivity: also keep a spanning forest."),
+    click.option(
+        "--parallel-variant", is_flag=True, default=None, help="Decomposition: the parallel variant."
+    ),
+    click.option("--name", metavar="NAME", help="The oracle's name.  [default: its kind]"),
+    click.option("--seed", metavar="N", type=int, help="Decides the centers.  [default: 0]"),
+    click.option("--threads", metavar="N", type=int, help="[default: one for each core]"),
+    click.option("--memory", metavar="SIZE", help="The heap budget, like 8MiB.  [default: 4MiB a thread]"),
+)
+
+
+@click.command("build")
+@click.argument("paths", metavar="[INPUT] POOL", nargs=-1, required=True)
+@click.option(
+    "--oracle",
+    "oracles",
+    metavar="KIND",
+    type=click.Choice(list(_KINDS)),
+    multiple=True,
+    default=["both"],
+    help="connectivity, biconnectivity, both (the default), decomposition or none. Repeatable.",
+)
+@_settings
+@device_option
+@click.option("--overwrite", is_flag=True, help="Replace POOL if it exists.")
+@json_option
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+@reader_options
+@lattice_options
+@view_options
+def command(
+    paths: tuple[str, ...],
+    oracles: tuple[str, ...],
+    settings: dict[str, Any],
+    device: pmgraph.Device | None,
+    overwrite: bool,
+    as_json: bool,
+    quiet: bool,
+    reading: dict[str, Any],
+    lattice: dict[str, Any],
+    view: dict[str, Any],
+) -> None:
+    """Store a graph in a pool, and build oracles on it.
+
+    INPUT is a graph file, plain or compressed, or - for standard input. Its format and layout are detected.
+    With POOL alone, oracles are added to an existing pool, in place of any with the same name.
+
+    \b
+      pmgraph build roads.csv roads.pool --k 16 --device pcm
+      pmgraph build roads.pool --oracle connectivity --sample 0.9 --name storm
+      pmgraph build --lattice 1000x1000 --p 0.5 grid.pool
+    """
+    if len(paths) > 2:
+        raise click.UsageError(f"build takes one INPUT and one POOL, not {len(paths)} paths")
+    source = source_of(paths[0] if len(paths) == 2 else None, lattice)
+    plans = _plans(oracles, settings)
+    check_view(view)
+    opening: AbstractContextManager[pmgraph.Pool]
+    if source is None:
+        for option in reading:
+            raise click.UsageError(f"--{option.replace('_', '-')} is for an input: give both INPUT and POOL")
+        opening = _open_to_add(paths[-1], device)
+    else:
+        _rehearse(plans)
+        if "where" in view and not lattice:
+            reading.setdefault("attributes", [column_of(test.attribute) for test in view["where"]])
+        opening = creating(
+            paths[-1], source, overwrite=overwrite, device=device, progress=not quiet, **reading
+        )
+    with opening as pool:
+        names = _build(pool, plans, graph=view_of(pool.graph, view), progress=not quiet)
+        report = make_report(pool, names, as_json)
+    click.echo(report)  # only now is a new pool in its place
+    pool.close()
+
+
+def _plans(oracles: tuple[str, ...], settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The keywords for each kind of oracle."""
+    kinds = dict.fromkeys(kind for word in oracles for kind in _KINDS[word])
+    if "name" in settings and len(kinds) != 1:
+        raise click.UsageError("--name names one oracle: choose its kind with --oracle")
+    for option, kind in _ONLY_FOR.items():
+        if option in settings and kind not in kinds:
+            raise click.UsageError(f"--{option.replace('_', '-')} needs --oracle {kind}")
+    return {
+        kind: {option: value for option, value in settings.items() if _ONLY_FOR.get(option, kind) == kind}
+        for kind in kinds
+    }
+
+
+def _build(pool: pmgraph.Pool, plans: dict[str, dict[str, Any]], **shared: Any) -> list[str]:
+    return [getattr(pool, f"build_{kind}")(**keywords, **shared).name for kind, keywords in plans.items()]
+
+
+def _rehearse(plans: dict[str, dict[str, Any]]) -> None:
+    """Build on a single vertex, so that a bad setting is refused before a large file is loaded."""
+    with suppress(pmgraph.MediumError), pmgraph.create(None, pmgraph.Lattice([1])) as pool:
+        _build(pool, plans)
+
+
+def _open_to_add(path: str, device: pmgraph.Device | None) -> pmgraph.Pool:
+    try:
+        return pmgraph.open(path, "r+", device=device)
+    except (pmgraph.DamagedPoolError, FileNotFoundError) as error:
+        raise pmgraph.InputError(f"{error}. To make a new pool, give both INPUT and POOL") from error

@@ -1,0 +1,46 @@
+"""Results go to standard output, and notes to standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+
+import click
+
+from pmgraph.cli.options import option_group
+from pmgraph.exports.files import FORMATS, write_file, write_stream
+from pmgraph.exports.table import Table
+from pmgraph.exports.text import printable
+
+# Where a table goes, as the dict `writing` of keywords for `write_table`.
+output_options = option_group(
+    "writing",
+    click.option("-o", "--output", metavar="FILE", help="Write a .csv, .tsv or .parquet file."),
+    click.option("--output-format", type=click.Choice(FORMATS), help="Overrides the file's extension."),
+    click.option("--exact", is_flag=True, help="For programs: put no apostrophe before names like =1+1."),
+)
+
+
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    click.echo("\n".join(map(printable, lines)))
+
+
+def write_table(
+    table: Table,
+    output: str = "-",
+    output_format: str | None = None,
+    exact: bool = False,
+    header: bool = True,
+) -> None:
+    if output == "-":
+        guarded = write_stream(table, sys.stdout.buffer, output_format or "csv", exact, header)
+        sys.stdout.buffer.flush()
+    else:
+        guarded = write_file(table, output, output_format, exact, header)
+    if guarded:
+        cells = "1 cell" if guarded == 1 else f"{guarded:,} cells"
+        note(f"Note: {cells} got a leading ' so that a spreadsheet sees no formula; --exact leaves it out.")
