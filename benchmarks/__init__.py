@@ -1,0 +1,1 @@
+"""pmgraph's targets, measured beside its peers. Run `scripts/benchmark --help`."""
