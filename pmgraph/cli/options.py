@@ -73,7 +73,9 @@ def column_of(word: str) -> str | int:
     return int(word) if re.fullmatch(r"\s*[0-9]{1,9}\s*", word) else word
 
 
-def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str | int] | None:
+def column_list(
+    _context: click.Context, _option: click.Parameter, text: str | None
+) -> list[str | int] | None:
     if text is None:
         return None
     import csv
@@ -81,23 +83,22 @@ def _columns(_context: click.Context, _option: click.Parameter, text: str | None
     return [column_of(word) for word in next(csv.reader(text.splitlines()), [])]
 
 
-def _delimiter(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
-    return text and {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text)
-
-
 _TABLE_OPTIONS = (
     click.option(
         "--columns",
         metavar="A,B",
-        callback=_columns,
+        callback=column_list,
         help="The endpoints' columns: names, or positions from 0.",
     ),
-    click.option("--delimiter", metavar="CHAR", callback=_delimiter, help="A character, 'tab' or 'space'."),
+    click.option("--delimiter", metavar="CHAR", help="A character, 'tab' or 'space'."),
     click.option(
         "--header/--no-header", default=None, help="Whether the input's first row names its columns."
     ),
     click.option("--encoding", metavar="NAME", help="The input's encoding, such as cp1252."),
     click.option("--skip-lines", metavar="N", type=int, help="Ignore the input's first N lines."),
+    click.option(
+        "--comments", metavar="CHARS", help="What starts a comment line; '' for none.  [default: #%]"
+    ),
 )
 
 # How to read a table of vertices, as the dict `reading`.
@@ -108,7 +109,11 @@ reader_options = option_group(
     "reading",
     click.option("--format", metavar="NAME", help="The input's format, if it is not recognized."),
     *_TABLE_OPTIONS,
-    click.option("--attributes", metavar="A,B", callback=_columns, help="Numeric edge columns to store."),
+    click.option("--attributes", metavar="A,B", callback=column_list, help="Numeric edge columns to store."),
+    click.option("--decimal", metavar="CHAR", help="The attributes' decimal mark, '.' or ','."),
+    click.option(
+        "--labels/--no-labels", default=None, help="GML, GraphML, Pajek: name vertices by label, not id."
+    ),
     click.option("--n", metavar="N", type=int, help="The vertices are 0..N-1, whether or not they appear."),
     click.option(
         "--parallel-edges",

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import click
 
@@ -23,6 +24,14 @@ output_options = option_group(
 
 def note(text: str) -> None:
     click.echo(printable(text), err=True)
+
+
+def note_left_out(report: Mapping[str, Any]) -> None:
+    """Whoever matches answers to lines must know which lines got none."""
+    counts = {what: report.get(what) for what in ("title_lines", "comment_lines", "repeated_headers")}
+    if any(counts.values()):
+        listed = (f"{what.replace('_', ' ')}: {count:,}" for what, count in counts.items() if count)
+        note(f"Note: parts of the input were passed over ({', '.join(listed)}).")
 
 
 def print_lines(lines: Iterable[str]) -> None:

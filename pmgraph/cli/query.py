@@ -2,28 +2,182 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import click
+import numpy as np
 
 import pmgraph
+from pmgraph.cli.answers import Answered, answer_table, objects, print_json, print_plainly
 from pmgraph.cli.choosing import choose_oracle
-from pmgraph.cli.options import Command, named_choice, oracle_option, pool_argument
-from pmgraph.cli.output import print_lines
+from pmgraph.cli.options import (
+    Command,
+    column_list,
+    json_option,
+    named_choice,
+    option_group,
+    oracle_option,
+    pool_argument,
+    table_options,
+)
+from pmgraph.cli.output import note_left_out, output_options, write_table
+from pmgraph.cli.queries import QUERIES
+from pmgraph.graphs.names import Names
 
-_QUERIES = {"connected": 2, "component": 1}
+_EPILOG = "\b\nQueries:\n" + "\n".join(
+    f"  {name.replace('_', '-') + ' ' + query.arguments:26}{query.about}" for name, query in QUERIES.items()
+)
+_FAILED_TITLES = {0: [], 1: ["without"], 2: ["without_u", "without_v"]}
+
+_failure_options = option_group(
+    "failure",
+    click.option("--without-vertex", metavar="X", help="For connected: as if this vertex had failed."),
+    click.option("--without-edge", metavar="A B", nargs=2, help="For connected: as if this edge had failed."),
+    click.option(
+        "--without-columns",
+        metavar="X|A,B",
+        callback=column_list,
+        help="For connected with --pairs: the columns of each row's failed vertex or edge.",
+    ),
+)
 
 
-@click.command("query", cls=Command)
+@click.command("query", cls=Command, epilog=_EPILOG)
 @pool_argument
-@click.argument("query")
-@click.argument("vertices", nargs=-1)
+@click.argument("word", metavar="QUERY")
+@click.argument("vertices", metavar="[VERTEX]...", nargs=-1)
+@click.option("--pairs", metavar="FILE", help="Ask for each row of a file, or of - for standard input.")
+@_failure_options
 @oracle_option
-def command(path: str, query: str, vertices: tuple[str, ...], oracle: str | None) -> None:
-    """Ask a stored oracle. Nothing is written to the pool."""
-    name = named_choice("query", query, _QUERIES)
-    if len(vertices) != _QUERIES[name]:
-        raise click.UsageError(f"{query} takes {_QUERIES[name]} vertices")
+@json_option
+@click.option("--table", is_flag=True, help="Print CSV, with each question beside its answer.")
+@output_options
+@table_options
+def command(
+    path: str,
+    word: str,
+    vertices: tuple[str, ...],
+    pairs: str | None,
+    failure: dict[str, Any],
+    oracle: str | None,
+    as_json: bool,
+    table: bool,
+    writing: dict[str, Any],
+    reading: dict[str, Any],
+) -> None:
+    """Ask a stored oracle. Nothing is written to the pool.
+
+    Answers come one a line: true or false, a number, or a name. Put -- before names that look like options.
+
+    \b
+      pmgraph query roads.pool connected Ames Boone --without-vertex Luther
+      pmgraph query roads.pool is-bridge --pairs links.csv --table
+    """
+    name = named_choice("query", word, QUERIES)
+    query, table = QUERIES[name], table or "output" in writing or "output_format" in writing
+    _check_arguments(name, vertices, pairs, reading)
+    _check_failure(name, failure, pairs)
+    if as_json and table:
+        raise click.UsageError("--json prints to standard output: leave out --table, -o and --output-format")
     with pmgraph.open(path) as pool:
-        chosen: Any = choose_oracle(pool, ["connectivity"], oracle, query)
-        print_lines([str(getattr(chosen, name)(*map(pool.graph.names.parse, vertices))).lower()])
+        kinds, purpose = (["biconnectivity"], "a failure") if failure else (query.kinds, word)
+        holder = choose_oracle(pool, kinds, oracle, purpose)
+        names, titles = pool.graph.names, query.arguments.lower().split()
+        ask = _asker(holder, name, _failed(failure, names))
+        if pairs is None:
+            asked = list(map(names.parse, vertices))
+            answer = ask(*asked)
+            if not (as_json or table or query.fields):
+                print_plainly(query, answer)
+                return
+            batches = iter([Answered([objects([vertex]) for vertex in asked], objects([answer]))])
+        else:
+            extra = failure.get("without_columns", [])
+            batches = _answer_file(pairs, ask, names, len(titles), extra, reading)
+            titles += _FAILED_TITLES[len(extra)]
+            table = table or query.items is not None  # else nothing would tell one answer from the next
+        if as_json:
+            print_json(query, batches)
+            return
+        shown = (["from", "to"] if query.fields else titles) if table else []
+        name_type = getattr(holder, "graph", holder)._name_type
+        is_bare = not (table or query.fields)
+        writing["exact"] |= is_bare
+        write_table(answer_table(name, query, shown, name_type, batches), header=not is_bare, **writing)
+
+
+def _check_arguments(name: str, vertices: Sequence[str], pairs: str | None, reading: dict[str, Any]) -> None:
+    usage, count = f"{name.replace('_', '-')} {QUERIES[name].arguments}", len(QUERIES[name].arguments.split())
+    if pairs is None:
+        for option in reading:
+            raise click.UsageError(f"--{option.replace('_', '-')} tells how to read the file of --pairs")
+        if len(vertices) != count:
+            expected = ["no vertex", "one vertex", "two vertices"][count]
+            hint = ": put quotes around a name with spaces" if len(vertices) > count > 0 else ""
+            raise click.UsageError(f"`{usage.strip()}` takes {expected}, not {len(vertices)}{hint}")
+    elif vertices or not count:
+        raise click.UsageError("give vertices or --pairs, not both" if count else f"{name} takes no --pairs")
+    elif "columns" in reading and len(reading["columns"]) != count:
+        raise click.UsageError(f"`{usage}` takes {['one column', 'two columns'][count - 1]} in --columns")
+
+
+def _check_failure(name: str, failure: dict[str, Any], pairs: str | None) -> None:
+    options = [f"--{option.replace('_', '-')}" for option in failure]
+    if failure and name != "connected":
+        raise click.UsageError(f"{options[0]} is for the query connected")
+    if len(failure) > 1:
+        raise click.UsageError(f"one thing fails at a time: give {' or '.join(options)}")
+    if "without_columns" in failure and (pairs is None or len(failure["without_columns"]) not in (1, 2)):
+        raise click.UsageError("--without-columns takes one or two columns of the file of --pairs")
+
+
+def _failed(failure: dict[str, Any], names: Names) -> list[Any]:
+    words = [failure["without_vertex"]] if "without_vertex" in failure else failure.get("without_edge", ())
+    return list(map(names.parse, words))
+
+
+def _asker(holder: Any, name: str, failed: list[Any]) -> Callable[..., Any]:
+    """The query as a function of its vertices, and of any that fail in that row."""
+
+    def connected(u: Any, v: Any, *failed_in_row: Any) -> Any:
+        match failed_in_row or failed:
+            case [vertex]:
+                return holder.connected(u, v, without_vertex=vertex)
+            case [a, b]:
+                return holder.connected(u, v, without_edge=(a, b))
+        return holder.connected(u, v)
+
+    def adjacent(v: Any) -> Any:
+        return objects(list(map(holder.neighbors, v))) if isinstance(v, np.ndarray) else holder.neighbors(v)
+
+    special: dict[str, Callable[..., Any]] = {
+        "connected": connected,
+        "adjacent": adjacent,
+        "count": lambda: holder.summary()["components"],
+    }
+    return special.get(name) or getattr(holder, name)
+
+
+def _answer_file(
+    file: str,
+    ask: Callable[..., Any],
+    names: Names,
+    arity: int,
+    extra: list[str | int],
+    reading: dict[str, Any],
+) -> Iterator[Answered]:
+    from pmgraph.interop.questions import open_pairs, pair_questions
+    from pmgraph.interop.vertex_lists import vertex_questions
+
+    report: dict[str, Any] = {}
+    if arity == 1:
+        (column,) = reading.pop("columns", [None])
+        for questions in vertex_questions(file, names, column, report, **reading):
+            yield Answered(questions.columns, questions.ask(ask))
+    else:
+        with open_pairs(file, names, **reading) as table:
+            for questions in pair_questions(table, names, extra):
+                yield Answered(questions.columns, questions.ask(ask))
+        report = table.report
+    note_left_out(report)

@@ -17,16 +17,22 @@ from pmgraph.graphs.topology import Topology
 from pmgraph.graphs.view_names import Naming, RemainingNames, VirtualNode
 from pmgraph.nvm.cost import Cost
 from pmgraph.nvm.run import DEFAULT_CHUNK
+from pmgraph.nvm.store import Store
 
 
 class Graph:
     """A pool's undirected graph, or a view of it. Pass a view to a build as `graph=`."""
 
-    def __init__(self, topology: Topology, all_names: Names | None = None) -> None:
+    __networkx_backend__ = "pmgraph"
+
+    def __init__(
+        self, topology: Topology, all_names: Names | None = None, store: Store | None = None
+    ) -> None:
         if all_names is None:
             all_names = RangeNames(0, topology.lattice.n) if topology.lattice else open_names(topology.entry)
         self._topology = topology
         self._all_names = all_names
+        self._store = store  # where the networkx backend looks for stored oracles
         self._naming = Naming(all_names, topology)
 
     @property
@@ -106,7 +112,7 @@ class Graph:
 
         `nodes`, `neighbors` and a decomposition show the virtual nodes. All else speaks of vertices.
         """
-        return Graph(self._topology.with_virtual_trees(), self._all_names)
+        return Graph(self._topology.with_virtual_trees(), self._all_names, self._store)
 
     def nodes(self) -> Iterator[Any]:
         """The vertices, and then any virtual nodes."""
@@ -120,6 +126,29 @@ class Graph:
         node = self._naming.name_of(self._naming.id_of(node))
         return node.vertex if isinstance(node, VirtualNode) else node
 
+    def to_networkx(self) -> Any:
+        """A copy, without attributes: a `Graph`, or a `MultiGraph` if parallel edges were kept."""
+        from pmgraph.exports.graphs import networkx
+
+        copy = networkx().MultiGraph() if self.is_multigraph() else networkx().Graph()
+        copy.add_nodes_from(self.names)
+        copy.add_edges_from(self.edges())
+        return copy
+
+    def to_scipy(self) -> Any:
+        """The adjacency matrix as a CSR array, in the order of `names`. An entry counts its edge's copies."""
+        from pmgraph.exports.graphs import adjacency_matrix
+
+        return adjacency_matrix(self.n, self._edge_positions())
+
+    def is_directed(self) -> bool:
+        """Never. networkx asks."""
+        return False
+
+    def is_multigraph(self) -> bool:
+        """Whether the graph was loaded with `parallel_edges="keep"`."""
+        return bool(self.report.get("parallel_edges") == "keep")
+
     def __contains__(self, name: object) -> bool:
         return name in self.names
 
@@ -127,6 +156,11 @@ class Graph:
         edges = f", {self.m:,} edges" if self._topology.c.plain else ""
         recipe = ".".join(filter(None, [str(self.lattice or "stored"), self.view]))
         return f"<pmgraph.Graph: {recipe}, {self.n:,} vertices{edges}>"
+
+    @property
+    def _name_type(self) -> np.dtype[Any]:
+        """Of arrays of names: an integer type, or `object` for strings and virtual nodes."""
+        return self._naming.names_of(np.empty(0, np.uint32)).dtype
 
     def _vertex_columns(self) -> Iterator[tuple[NDArray[Any]]]:
         names = self.names
@@ -136,5 +170,13 @@ class Graph:
     def _edge_columns(self) -> Iterator[tuple[NDArray[Any], ...]]:
         return (tuple(self._all_names.names_of(pairs).T) for pairs in self._topology.edge_chunks())
 
+    def _edge_positions(self) -> NDArray[Any]:
+        """All edges, as an (m, 2) array of positions in `names`."""
+        ids, removed = (
+            np.vstack([np.empty((0, 2), np.uint32), *self._topology.edge_chunks()]),
+            self._topology.removed,
+        )
+        return ids - np.searchsorted(removed.ids, ids) if removed else ids
+
     def _view(self, **changes: Any) -> Graph:
-        return Graph(replace(self._topology, **changes), self._all_names)
+        return Graph(replace(self._topology, **changes), self._all_names, self._store)

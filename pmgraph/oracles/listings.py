@@ -78,6 +78,5 @@ def table_of(holder: Any, listing: str, **options: Any) -> Table:
     if found is None or found.owner != kind:
         known = ", ".join(name for name, other in LISTINGS.items() if other.owner == kind)
         raise InputError(f"{kind} has no listing {listing!r}: it has {known}")
-    name_type = graph.names.names_of([]).dtype
-    types = [column or name_type for column in found.columns.values()]
+    types = [column or graph._name_type for column in found.columns.values()]
     return Table(list(found.columns), types, found.chunks(holder, **options))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import os
 import threading
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -64,6 +65,30 @@ class Oracle:
     def summary(self) -> dict[str, int]:
         """Stored counts."""
         return dict(self._counts)
+
+    def to_frame(self, listing: str, **options: Any) -> Any:
+        """A listing, such as "components" or "bridges", as a pandas data frame."""
+        from pmgraph.oracles.listings import table_of
+
+        return table_of(self, listing, **options).to_pandas()
+
+    def export(
+        self,
+        listing: str,
+        path: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        exact: bool = False,
+        **options: Any,
+    ) -> None:
+        """Stream a listing to a file: "csv", "tsv" or "parquet", by `format` or else by the extension.
+
+        In text, a name that a spreadsheet would evaluate gets an apostrophe before it, unless `exact`.
+        """
+        from pmgraph.exports.files import write_file
+        from pmgraph.oracles.listings import table_of
+
+        write_file(table_of(self, listing, **options), path, format, exact)
 
     def __repr__(self) -> str:
         facts = ", ".join(f"{name} {value}" for name, value in self._facts())
@@ -147,7 +172,7 @@ def html_table(caption: str, cells: list[tuple[str, str]]) -> str:
 
 def open_graph(store: Store) -> Graph:
     with well_formed("the graph"):
-        return Graph(Topology(store.entries[GRAPH_LABEL]))
+        return Graph(Topology(store.entries[GRAPH_LABEL]), store=store)
 
 
 def open_oracle(store: Store, graph: Graph, entry: Entry) -> Oracle:

@@ -1,0 +1,1 @@
+"""Working with users' own tables and with networkx."""
