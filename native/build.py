@@ -26,6 +26,7 @@ builder.set_source(
     sources=sorted(f"native/{path.name}" for path in NATIVE.glob("*.c")),
     depends=sorted(f"native/{path.relative_to(NATIVE)}" for path in NATIVE.rglob("*.h")),
     include_dirs=["native"],
+    libraries=["dl"],
     define_macros=[("_GNU_SOURCE", "1")],
     extra_compile_args=["-std=c11", "-fno-semantic-interposition"],
 )

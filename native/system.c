@@ -1,11 +1,13 @@
 #include "pmgraph.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
 #ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_READ 22
 #define MADV_POPULATE_WRITE 23
 #endif
 
@@ -13,8 +15,9 @@ static size_t page_offset(const void *address) {
     return (uintptr_t)address % (uintptr_t)sysconf(_SC_PAGESIZE);
 }
 
-void *pm_map(int fd, size_t bytes, bool writable) {
-    void *address = mmap(NULL, bytes, PROT_READ | (writable ? PROT_WRITE : 0), MAP_SHARED, fd, 0);
+void *pm_map(int fd, size_t bytes, bool writable, bool direct) {
+    int flags = direct ? MAP_SHARED_VALIDATE | MAP_SYNC : MAP_SHARED;
+    void *address = mmap(NULL, bytes, PROT_READ | (writable ? PROT_WRITE : 0), flags, fd, 0);
     return address == MAP_FAILED ? NULL : address;
 }
 
@@ -28,6 +31,11 @@ int pm_sync(void *address, size_t bytes) {
 void pm_populate(void *address, size_t bytes) {
     size_t lead = page_offset(address);
     (void)madvise((char *)address - lead, bytes + lead, MADV_POPULATE_WRITE);
+}
+
+int pm_try_reading(void *address, size_t bytes) {
+    size_t lead = page_offset(address);
+    return madvise((char *)address - lead, bytes + lead, MADV_POPULATE_READ);
 }
 
 int pm_punch_hole(int fd, uint64_t offset, uint64_t bytes) {
@@ -44,12 +52,13 @@ static struct flock lock_range(short type, uint64_t offset, uint64_t bytes) {
         .l_type = type, .l_whence = SEEK_SET, .l_start = (off_t)offset, .l_len = (off_t)bytes};
 }
 
-int pm_pin(int fd, uint64_t offset, uint64_t bytes, bool pinned) {
-    struct flock range = lock_range(pinned ? F_RDLCK : F_UNLCK, offset, bytes);
+int pm_lock(int fd, uint64_t offset, uint64_t bytes, int kind) {
+    static const short types[] = {[PM_UNLOCKED] = F_UNLCK, [PM_SHARED] = F_RDLCK, [PM_EXCLUSIVE] = F_WRLCK};
+    struct flock range = lock_range(types[kind], offset, bytes);
     return fcntl(fd, F_OFD_SETLK, &range);
 }
 
-int pm_find_pin(int fd, uint64_t *offset, uint64_t *bytes) {
+int pm_find_lock(int fd, uint64_t *offset, uint64_t *bytes) {
     struct flock range = lock_range(F_WRLCK, *offset, *bytes);
     if (fcntl(fd, F_OFD_GETLK, &range)) return -1;
     if (range.l_type == F_UNLCK) return 0;
@@ -57,3 +66,7 @@ int pm_find_pin(int fd, uint64_t *offset, uint64_t *bytes) {
     *bytes = (uint64_t)range.l_len;
     return 1;
 }
+
+void *pm_open_library(const char *name) { return dlopen(name, RTLD_NOW | RTLD_LOCAL); }
+
+void *pm_find_symbol(void *library, const char *name) { return dlsym(library, name); }

@@ -16,6 +16,7 @@ from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.lattice import Lattice
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm import files
+from pmgraph.nvm.copying import copy_store
 from pmgraph.nvm.devices import Device, resolve_device
 from pmgraph.nvm.medium import MediumInfo
 from pmgraph.nvm.run import Progress, Run
@@ -65,6 +66,18 @@ class Pool(Mapping[str, Any]):
     def check(self) -> None:
         """Verify every checksum. Raises DamagedPoolError, which names the part."""
         self._store.check()
+
+    def copy_to(
+        self,
+        path: PathLike,
+        *,
+        overwrite: bool = False,
+        require_pmem: bool = False,
+        progress: bool | Progress | None = None,
+    ) -> None:
+        """Write a checked copy to a file or a DAX device. Unlike `cp`, it is safe while others write."""
+        with reporting(progress) as report:
+            copy_store(self._store, Path(path), overwrite, require_pmem, report)
 
     def close(self) -> None:
         """Give up writing, and delete a temporary pool. Oracles and graphs that are still held stay valid."""
@@ -249,6 +262,7 @@ def creating(
     *,
     overwrite: bool = False,
     device: str | Device | None = None,
+    require_pmem: bool = False,
     progress: bool | Progress | None = None,
     **options: Any,
 ) -> Iterator[Pool]:
@@ -265,6 +279,8 @@ def creating(
         target, overwrite, resolve_device(device), permissions=0o600 if path is None else 0o666
     )
     try:
+        if require_pmem:
+            store.require_pmem()
         with reporting(progress) as report:
             _store_graph(store, source, report, options)
         pool = Pool(store, graph_is_verified=True)
@@ -297,6 +313,7 @@ def create(
     parallel_edges: str | None = None,
     overwrite: bool = False,
     device: str | Device | None = None,
+    require_pmem: bool = False,
     progress: bool | Progress | None = None,
     **reader_options: Any,
 ) -> Pool:
@@ -308,23 +325,28 @@ def create(
     n: the vertices are 0..n-1, whether or not they appear.
     parallel_edges: "merge" makes repeated pairs one edge; "keep" keeps each.
     device: delay each write as this device would.
+    require_pmem: refuse a path that is neither on a DAX mount nor a DAX device.
     reader_options: format, columns, delimiter, header, encoding, attributes.
 
     >>> with create(None, [("a", "b"), ("b", "c"), ("x", "y")]) as pool:
     ...     pool.build_connectivity().connected("a", ["c", "x"]).tolist()
     [True, False]
     """
-    options = {"n": n, "parallel_edges": parallel_edges, **reader_options}
+    options = {"n": n, "parallel_edges": parallel_edges, "require_pmem": require_pmem, **reader_options}
     with creating(path, source, overwrite=overwrite, device=device, progress=progress, **options) as pool:
         return pool
 
 
-def open(path: PathLike, mode: str = "r", *, device: str | Device | None = None) -> Pool:
+def open(
+    path: PathLike, mode: str = "r", *, device: str | Device | None = None, require_pmem: bool = False
+) -> Pool:
     """Open a pool to query it, or with mode "r+" to build in it too. Only its catalog is read."""
     if mode not in ("r", "r+"):
         raise InputError(f"mode must be 'r' or 'r+', not {mode!r}")
     store = Store.open(Path(path), mode == "r+", resolve_device(device))
     try:
+        if require_pmem:
+            store.require_pmem()
         return Pool(store)
     except BaseException:
         store.close()

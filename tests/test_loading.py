@@ -56,7 +56,7 @@ def check_against_model(rows, keep):
     assert graph.meta["max_degree"] == max(Counter(u for u, _ in stored).values(), default=0)
     assert graph.report["self_loops"] == sum(u == v for u, v in rows)
     assert graph.report["repeats_merged"] == (len(pairs) - len(stored)) // 2
-    assert graph.file_size <= graph.entry.nbytes + 4096 * (len(graph.arrays) + 3)
+    assert graph.file_size <= graph.entry.nbytes + 4096 * (len(graph.arrays) + 4)
     assert Loaded(rows, parallel_edges="keep" if keep else "merge").arcs() == graph.arcs()
 
 

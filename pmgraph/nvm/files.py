@@ -1,69 +1,67 @@
-"""A pool's file: opening it, its one writer, and a new one that gets its name only when it is whole."""
+"""A pool's path: opening what is there, and a new file that gets its name only when it is whole."""
 
 from __future__ import annotations
 
 import contextlib
 import errno
-import fcntl
 import os
 import stat
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
 
-from pmgraph.errors import DamagedPoolError, MediumError, PoolBusyError, PoolExistsError
+from pmgraph.errors import DamagedPoolError, MediumError, PoolExistsError
+from pmgraph.nvm import medium
+from pmgraph.nvm.pins import WriterLock
+from pmgraph.nvm.system import close_with
 
-_locks: weakref.WeakSet[WriterLock] = weakref.WeakSet()
-
-
-def reopen(fd: int, flags: int = os.O_RDONLY) -> int:
-    """A new description of an open file, with locks of its own."""
-    return os.open(f"/proc/self/fd/{fd}", flags)
+_NO_HARD_LINKS = (errno.EPERM, errno.ENOTSUP, errno.ENOSYS)
 
 
-def open_existing(path: Path, writable: bool) -> int:
-    fd = os.open(path, (os.O_RDWR if writable else os.O_RDONLY) | os.O_NONBLOCK)  # a FIFO must not block
-    if not stat.S_ISREG(os.fstat(fd).st_mode):
-        os.close(fd)
-        raise DamagedPoolError(f"{path} is not a pmgraph pool: it is not a regular file")
-    return fd
+def is_dax_device(path: Path) -> bool:
+    return path.exists() and medium.is_dax_device(path.stat())
 
 
-class WriterLock:
-    """The right to write. Its description is never mapped, so closing it gives the right up at once."""
+def _why_unfit(about: os.stat_result) -> str | None:
+    if stat.S_ISREG(about.st_mode) or medium.is_dax_device(about):
+        return None
+    if stat.S_ISBLK(about.st_mode):
+        return "it is a block device; mount a file system on it with `-o dax`, and name a file there"
+    return "it is a folder" if stat.S_ISDIR(about.st_mode) else "it is not a regular file or a DAX device"
 
-    def __init__(self, pool_fd: int, path: Path) -> None:
-        fd = reopen(pool_fd, os.O_RDWR)
-        self.release = weakref.finalize(self, os.close, fd)
+
+@contextlib.contextmanager
+def opened(path: Path, writable: bool) -> Iterator[tuple[int, WriterLock | None]]:
+    """A descriptor for the time of the block and, for a writer, the lock, which a failure releases."""
+    while True:
+        if cause := _why_unfit(path.stat()):
+            raise DamagedPoolError(f"{path} is not a pmgraph pool: {cause}")
+        fd = os.open(path, (os.O_RDWR if writable else os.O_RDONLY) | os.O_NONBLOCK)
+        lock = None
         try:
-            fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.release()
-            raise PoolBusyError(
-                errno.EAGAIN, f"{path} is already open for writing: a pool has one writer at a time"
-            ) from None
-        _locks.add(self)
-
-    @property
-    def held(self) -> bool:
-        return self.release.alive
-
-
-def _leave_locks_to_parent() -> None:
-    for lock in list(_locks):
-        lock.release()
-
-
-os.register_at_fork(after_in_child=_leave_locks_to_parent)
+            lock = WriterLock(fd, path) if writable else None
+            if lock and not os.path.samestat(os.fstat(fd), path.stat()):
+                lock.release()  # it was replaced meanwhile: nobody would ever see what is written to it
+                continue
+            yield fd, lock
+            return
+        except BaseException:
+            if lock:
+                lock.release()
+            raise
+        finally:
+            os.close(fd)
 
 
 def _unlink(path: Path, owner_pid: int) -> None:
     if os.getpid() == owner_pid:
-        path.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 def remove_with(owner: object, path: Path) -> weakref.finalize[[Path, int], object]:
     """Delete a file when `owner` goes, or when the result is called; never from a forked child."""
-    return weakref.finalize(owner, _unlink, path, os.getpid())
+    return weakref.finalize(owner, _unlink, path.absolute(), os.getpid())
 
 
 def temporary_path() -> Path:
@@ -75,6 +73,12 @@ def temporary_path() -> Path:
     return Path(folder) / f"pmgraph-{os.urandom(8).hex()}.pool"
 
 
+def already_exists(path: Path) -> PoolExistsError:
+    return PoolExistsError(
+        errno.EEXIST, f"{path} already exists: pass overwrite=True (--overwrite) to replace it"
+    )
+
+
 class NewFile:
     """A file that is invisible until `publish`, so a failure leaves nothing and harms nothing."""
 
@@ -82,45 +86,78 @@ class NewFile:
         self._path = Path(os.path.realpath(path))
         self._overwrite = overwrite
         self._draft = self._path.with_name(f".pmgraph-{os.urandom(8).hex()}.draft")
-        self._lock_on_replaced = self._claim(path)
         self._remove_draft = remove_with(self, self._draft)
+        self._lock_on_replaced: WriterLock | None = None
+        self._claim(path)
         try:
-            self.fd = os.open(self._path.parent, os.O_RDWR | os.O_TMPFILE, permissions)
+            if self._lock_on_replaced:  # a private pool stays private
+                permissions &= self._path.stat().st_mode
+            self.fd = self._open(permissions)
+        except BaseException:
+            self._release_replaced()
+            raise
+        self._close = close_with(self, self.fd)
+
+    def _open(self, permissions: int) -> int:
+        try:
+            return os.open(self._path.parent, os.O_RDWR | os.O_TMPFILE, permissions)
         except OSError as error:
             if error.errno not in (errno.EOPNOTSUPP, errno.EISDIR):
                 raise
-            self.fd = os.open(self._draft, os.O_RDWR | os.O_CREAT | os.O_EXCL, permissions)
-        self._close = weakref.finalize(self, os.close, self.fd)
+        return os.open(self._draft, os.O_RDWR | os.O_CREAT | os.O_EXCL, permissions)
 
-    def _claim(self, path: Path) -> WriterLock | None:
-        if not path.exists():
-            return None
-        if not path.is_file():
-            raise MediumError(errno.EINVAL, f"cannot create {path}: it exists and is not a regular file")
+    def _claim(self, path: Path) -> None:
+        if self._lock_on_replaced or not path.exists():
+            return
+        if cause := _why_unfit(path.stat()):
+            raise MediumError(errno.EINVAL, f"cannot create {path}: {cause}")
         if not self._overwrite:
-            raise PoolExistsError(
-                errno.EEXIST, f"{path} already exists: pass overwrite=True (--overwrite) to replace it"
-            )
-        with path.open("rb") as replaced:
-            return WriterLock(replaced.fileno(), path)
+            raise already_exists(path)
+        with opened(path, writable=True) as (_, lock):
+            self._lock_on_replaced = lock
 
     def publish(self) -> None:
-        folder = os.open(self._path.parent, os.O_RDONLY | os.O_DIRECTORY)
+        self._claim(self._path)  # another process may have taken the path meanwhile
+        folder = os.open(self._path.parent, os.O_PATH | os.O_DIRECTORY)
         try:
-            source = f"/proc/self/fd/{self.fd}"
-            if self._overwrite:
-                if not self._draft.exists():
-                    os.link(source, self._draft.name, dst_dir_fd=folder)
-                os.replace(self._draft, self._path)
-            else:
-                os.link(source, self._path.name, dst_dir_fd=folder)
-            with contextlib.suppress(OSError):  # some file systems cannot sync a folder
-                os.fsync(folder)
+            self._name(folder)
         finally:
             os.close(folder)
+        with contextlib.suppress(PermissionError):  # a folder that can be written and not read
+            _sync_folder(self._path.parent)
+
+    def _name(self, folder: int) -> None:
+        is_named = self._draft.exists()
+        source = str(self._draft) if is_named else f"/proc/self/fd/{self.fd}"
+        if not self._overwrite:
+            try:
+                os.link(
+                    source, self._path.name, dst_dir_fd=folder
+                )  # which, unlike a rename, replaces nothing
+                return
+            except OSError as error:
+                if not (is_named and error.errno in _NO_HARD_LINKS):
+                    raise
+        if not is_named:
+            os.link(source, self._draft.name, dst_dir_fd=folder)
+        os.replace(self._draft, self._path)
 
     def close(self) -> None:
         self._remove_draft()
         self._close()
+        self._release_replaced()
+
+    def _release_replaced(self) -> None:
         if self._lock_on_replaced:
             self._lock_on_replaced.release()
+
+
+def _sync_folder(path: Path) -> None:
+    fd = os.open(path, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        os.fsync(fd)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot sync a folder
+            raise
+    finally:
+        os.close(fd)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,14 @@ from pmgraph.nvm.space import PAGE
 MAGIC = b"\x89PMGRAPH"
 VERSION = 1
 COMMIT_WORD_OFFSET = 64  # on a cache line of its own
+DRAFT_HEADER_OFFSET = 2048
+MAX_CATALOG_BYTES = 1 << 26
 CHECKSUM_PIECE = 1 << 22
 DTYPES = frozenset({"|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f4", "<f8", "|b1"})
 
-_HEADER = struct.Struct("<8sQ16s")  # magic, version, pool id; their checksum follows
 _CATALOG_HEAD = struct.Struct("<QQQ")  # checksum of the rest, commit word, length of the JSON
 _GENERATION_BITS = 24
+_LONGEST_FLOAT = 24
 Bytes = NDArray[np.uint8]
 
 
@@ -50,27 +53,43 @@ def encode_json(value: object) -> bytes:
     return json.dumps(value, separators=(",", ":")).encode()
 
 
-def encode_header(pool_id: bytes) -> bytes:
-    header = _HEADER.pack(MAGIC, VERSION, pool_id)
+def room_for(value: object) -> int:
+    """The length of the JSON with every float at its longest, so that no timing changes a write count."""
+    text = encode_json(value)
+    floats: list[str] = []
+    json.loads(text, parse_float=floats.append)
+    return len(text) + sum(_LONGEST_FLOAT - len(number) for number in floats)
+
+
+def encode_offset(offset: int) -> str:
+    """Of one width, so that a commit costs the same wherever its parts lie."""
+    return f"{offset:013x}"
+
+
+def decode_offset(text: str) -> int:
+    return int(text, 16)
+
+
+def encode_header() -> bytes:
+    header = MAGIC + VERSION.to_bytes(8, "little")
     return header + digest(header).to_bytes(8, "little")
 
 
-def decode_header(pool: Bytes, label: str) -> bytes:
-    """The pool's id."""
-    page = pool[:PAGE].tobytes()
+def check_header(page: bytes, label: str) -> None:
     if not page.startswith(MAGIC):
         raise DamagedPoolError(f"{label} is not a pmgraph pool: its header is missing")
     if len(page) < PAGE:
         raise DamagedPoolError(f"{label} is damaged: it is cut off inside the header")
-    _, version, pool_id = _HEADER.unpack_from(page)
-    if version > VERSION:
-        raise DamagedPoolError(
-            f"the header of {label} gives format version {version}, and this pmgraph reads up to "
-            f"{VERSION}: upgrade pmgraph"
-        )
-    if not page.startswith(encode_header(pool_id)):
+    if page.startswith(encode_header()):
+        return
+    version, expected = struct.unpack_from("<QQ", page, len(MAGIC))
+    if version <= VERSION:
         raise DamagedPoolError(f"{label} is damaged: the header fails its checksum")
-    return bytes(pool_id)
+    doubt = "" if digest(page[:16]) == expected else ", unless the header is damaged: it fails its checksum"
+    raise DamagedPoolError(
+        f"the header of {label} gives format version {version}, and this pmgraph reads up to {VERSION}: "
+        f"upgrade pmgraph{doubt}"
+    )
 
 
 def commit_word(catalog_offset: int, previous: int) -> int:
@@ -78,27 +97,25 @@ def commit_word(catalog_offset: int, previous: int) -> int:
     return (catalog_offset // PAGE) << _GENERATION_BITS | (previous + 1) % (1 << _GENERATION_BITS)
 
 
-def read_commit_word(pool: Bytes) -> int:
-    return int(pool[COMMIT_WORD_OFFSET : COMMIT_WORD_OFFSET + 8].view("<u8")[0])
-
-
 def catalog_offset(word: int) -> int:
     return (word >> _GENERATION_BITS) * PAGE
 
 
-def encode_catalog(word: int, listing: dict[str, Any]) -> bytes:
-    body = encode_json(listing)
+def encode_catalog(word: int, fields: dict[str, Any]) -> bytes:
+    body = encode_json(fields)
     rest = _CATALOG_HEAD.pack(0, word, len(body))[8:] + body
     return digest(rest).to_bytes(8, "little") + rest
 
 
-def decode_catalog(pool: Bytes, word: int, label: str) -> tuple[Any, int]:
-    """The catalog that the commit word names, and its length in bytes."""
-    rest = pool[catalog_offset(word) :]
-    if len(rest) < _CATALOG_HEAD.size:
+def decode_catalog(read: Callable[[int, int], bytes], word: int, label: str) -> Any:
+    """The catalog that the commit word names. `read(offset, nbytes)` stops short at the pool's end."""
+    data = read(catalog_offset(word), PAGE)
+    if len(data) < _CATALOG_HEAD.size:
         raise DamagedPoolError(f"{label} is damaged or cut off: its header names a catalog past its end")
-    expected, own_word, length = _CATALOG_HEAD.unpack(rest[: _CATALOG_HEAD.size].tobytes())
+    expected, own_word, length = _CATALOG_HEAD.unpack_from(data)
     end = _CATALOG_HEAD.size + length
-    if own_word != word or end > len(rest) or digest(rest[8:end]) != expected:
+    if own_word == word and PAGE < end <= MAX_CATALOG_BYTES:
+        data = read(catalog_offset(word), end)
+    if own_word != word or end > len(data) or digest(data[8:end]) != expected:
         raise DamagedPoolError(f"{label} is damaged: the catalog that its header names fails its checksum")
-    return json.loads(rest[_CATALOG_HEAD.size : end].tobytes()), end
+    return json.loads(data[_CATALOG_HEAD.size : end])

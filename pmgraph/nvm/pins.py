@@ -1,92 +1,137 @@
-"""How readers keep their state: a shared byte-range lock on each extent that they hold.
+"""Byte-range locks: the writer's on the first byte, and a shared one on each extent that a handle holds.
 
-The locks belong to an open file description, so they need no write access, two handles in one process
+The locks belong to an open file description, so readers need no write access, two handles in one process
 do not disturb each other, and the kernel drops them when a process dies.
 """
 
 from __future__ import annotations
 
 import contextlib
+import errno
+import itertools
 import os
 import threading
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from pmgraph._native import ffi, lib
-from pmgraph.nvm.medium import last_os_error
+from pmgraph.errors import PoolBusyError
+from pmgraph.nvm.system import Range, close_with, gaps, last_os_error, reopen
 
-Range = tuple[int, int]  # start and end
-
+_WRITER_BYTE, _PROBED_BYTE, _FIRST_PINNED_BYTE = range(3)
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EINVAL)
 _OPENING_WAIT_SECONDS = 0.25
+
+_writers: weakref.WeakSet[WriterLock] = weakref.WeakSet()
 _everyone: weakref.WeakSet[Pins] = weakref.WeakSet()
+# Held across a fork, so that no lock is taken that the child would miss. Finalizers never wait for it.
+_no_fork = threading.RLock()
 
 
-def _set(fd: int, offset: int, nbytes: int, pinned: bool) -> None:
-    if lib.pm_pin(fd, offset, nbytes, pinned):
+def _lock(fd: int, offset: int, nbytes: int, kind: int) -> None:
+    if lib.pm_lock(fd, offset, nbytes, kind):
         raise last_os_error()
 
 
-def gaps(taken: list[Range], start: int, end: int) -> Iterator[Range]:
-    """The parts of start..end outside every taken range."""
-    for low, high in sorted(taken):
-        if start < min(low, end):
-            yield start, min(low, end)
-        start = max(start, high)
-    if start < end:
-        yield start, end
+def _lock_if_supported(fd: int, byte: int, kind: int) -> bool:
+    try:
+        _lock(fd, byte, 1, kind)
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        return False
+    return True
+
+
+def _release(fd: int, owner_pid: int) -> None:
+    if os.getpid() == owner_pid:  # closing is not enough while a child that has just started shares it
+        lib.pm_lock(fd, _WRITER_BYTE, 1, lib.PM_UNLOCKED)
+    os.close(fd)
+
+
+class WriterLock:
+    """The right to write. `enforced` is false on a file system without locks."""
+
+    def __init__(self, pool_fd: int, path: Path) -> None:
+        with _no_fork:
+            fd = reopen(pool_fd, os.O_RDWR)
+            self.release = weakref.finalize(self, _release, fd, os.getpid())
+            self.release.atexit = False
+            _writers.add(self)
+        try:
+            self.enforced = _lock_if_supported(fd, _WRITER_BYTE, lib.PM_EXCLUSIVE)
+        except (BlockingIOError, PermissionError):
+            self.release()
+            raise PoolBusyError(
+                errno.EAGAIN, f"{path} is already open for writing: a pool has one writer at a time"
+            ) from None
+
+    @property
+    def held(self) -> bool:
+        return self.release.alive
 
 
 class Pins:
-    """One handle's pins. It takes over `fd`, a description of the pool that nothing else shares."""
+    """One handle's pins. Without locks in the file system they bind this handle alone."""
 
-    def __init__(self, fd: int) -> None:
-        self._fd = fd
-        self._held: dict[int, int] = {}
-        self._lock = threading.RLock()
+    def __init__(self, pool_fd: int) -> None:
+        self._held: dict[int, Range] = {}
+        self._keys = itertools.count()
+        self._for_good: set[int] = set()
+        self._has_everything = False
         self._fd_for_child: int | None = None
-        weakref.finalize(self, os.close, fd)
-        _everyone.add(self)
+        with _no_fork:
+            self._fd = reopen(pool_fd)
+            close_with(self, self._fd)
+            self._enforced = _lock_if_supported(self._fd, _PROBED_BYTE, lib.PM_SHARED)
+            _everyone.add(self)
 
     def held(self) -> list[Range]:
-        return list(self._held.copy().items())
+        return list(self._held.copy().values())
 
-    def hold(self, start: int, end: int) -> None:
-        with self._lock:
-            _set(self._fd, start, end - start, True)
-            self._held[start] = end
+    def hold(self, owner: object, start: int, end: int) -> int:
+        """Pin a range for as long as `owner` lives. Returns a key for `drop`."""
+        key = next(self._keys)
+        weakref.finalize(owner, self.drop, key).atexit = False
+        with _no_fork:
+            self._held[key] = start, end
+            if not self._has_everything:
+                self._set(start, end - start, lib.PM_SHARED)
+        return key
 
-    def drop(self, start: int, keep: int = 0) -> None:
-        """Let go of the range at `start`, but for its first `keep` bytes."""
-        with self._lock:
-            end = self._held[start]
-            if start + keep < end:
-                _set(self._fd, start + keep, end - start - keep, False)
-            if keep:
-                self._held[start] = start + keep
-            else:
-                del self._held[start]
+    def drop(self, key: int, keep: int = 0) -> None:
+        """Let go of a range, but for its first `keep` bytes."""
+        if key not in self._held or key in self._for_good:
+            return
+        start, end = self._held[key]
+        if start + keep < end:  # unlocked first: once it is not held, another thread may pin it anew
+            self._set(start + keep, end - start - keep, lib.PM_UNLOCKED)
+        if keep:
+            self._held[key] = start, start + keep
+        else:
+            del self._held[key]
 
     @contextlib.contextmanager
     def everything(self) -> Iterator[None]:
         """Pin the whole file while the catalog is read; afterwards only what was held stays pinned."""
-        _set(self._fd, 0, 0, True)
+        self._set(_FIRST_PINNED_BYTE, 0, lib.PM_SHARED)
+        self._has_everything = True
         try:
             yield
         finally:
-            end = max(self._held.values(), default=0)
-            for low, high in gaps(self.held(), 0, end):
-                _set(self._fd, low, high - low, False)
-            _set(self._fd, end, 0, False)
+            self._has_everything = False
+            self._narrow()
 
-    def unpinned(self, start: int, end: int) -> list[Range]:
-        """The parts of a range that no other handle pins."""
-        free, unknown = [], [(start, end)]
+    def unpinned(self, ranges: Iterable[Range]) -> list[Range]:
+        """The parts of the ranges that no other handle pins."""
+        free, unknown = [], list(ranges)
         deadline = time.monotonic() + _OPENING_WAIT_SECONDS
         while unknown:
             low, high = unknown.pop()
             pin = ffi.new("uint64_t[]", [low, high - low])
-            found = lib.pm_find_pin(self._fd, pin, pin + 1)
+            found = self._enforced and lib.pm_find_lock(self._fd, pin, pin + 1)
             if found < 0:
                 raise last_os_error()
             if not found:
@@ -98,33 +143,55 @@ class Pins:
                 unknown.append((low, high))
         return sorted(free)
 
+    def _set(self, offset: int, nbytes: int, kind: int) -> None:
+        if self._enforced:
+            _lock(self._fd, offset, nbytes, kind)
+
+    def _narrow(self) -> None:
+        held = self.held()
+        end = max((end for _, end in held), default=_FIRST_PINNED_BYTE)
+        for low, high in gaps(held, _FIRST_PINNED_BYTE, end):
+            self._set(low, high - low, lib.PM_UNLOCKED)
+        self._set(end, 0, lib.PM_UNLOCKED)
+
     # A forked child shares its parent's description, so either could unpin what the other still reads.
     # The child's own pins are set before the fork: then there is no moment without them.
 
     def _prepare_fork(self) -> None:
-        with contextlib.suppress(OSError):
-            self._fd_for_child = os.open(f"/proc/self/fd/{self._fd}", os.O_RDONLY)
+        if not self._enforced:
+            return
+        try:
+            self._fd_for_child = reopen(self._fd)
             for start, end in self.held():
-                _set(self._fd_for_child, start, end - start, True)
+                _lock(self._fd_for_child, start, end - start, lib.PM_SHARED)
+        except OSError:  # out of descriptors, say: the two share these pins, and neither may drop them
+            self._finish_fork(in_child=False)
+            self._for_good.update(self._held.copy())
 
     def _finish_fork(self, in_child: bool) -> None:
         fd, self._fd_for_child = self._fd_for_child, None
+        if fd is None:
+            return
         if in_child:
-            self._lock = threading.RLock()
-            fd = os.open(os.devnull, os.O_RDONLY) if fd is None else fd
             os.dup2(fd, self._fd, inheritable=False)
-        if fd is not None:
-            os.close(fd)
+            self._narrow()
+        os.close(fd)
 
 
 def _before_fork() -> None:
+    _no_fork.acquire()
     for pins in list(_everyone):
         pins._prepare_fork()
 
 
 def _after_fork(in_child: bool) -> None:
-    for pins in list(_everyone):
-        pins._finish_fork(in_child)
+    try:
+        for writer in list(_writers) if in_child else ():
+            writer.release()
+        for pins in list(_everyone):
+            pins._finish_fork(in_child)
+    finally:
+        _no_fork.release()
 
 
 os.register_at_fork(

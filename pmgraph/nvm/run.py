@@ -143,8 +143,7 @@ class Run:
         self.phase("commit")
         self._release_scratch(keep=arrays)
         checksums = {name: self._checksum(array) for name, array in arrays.items()}
-        self.store.flush(arrays)
-        self.store.space.fence()  # now, so that the stored time includes it
+        self.store.flush(arrays)  # now, so that the stored time includes it
 
         def describe(writes: int, nbytes: int) -> dict[str, Any]:
             cost = self.cost()

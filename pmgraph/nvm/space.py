@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import errno
 import threading
-import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from pmgraph._native import ffi, lib
-from pmgraph.errors import os_errors
+from pmgraph._native import lib
+from pmgraph.errors import AccessError, os_errors
 from pmgraph.nvm import trace
 from pmgraph.nvm.medium import Medium
-from pmgraph.nvm.pins import Pins, Range, gaps
+from pmgraph.nvm.pins import Pins, WriterLock
+from pmgraph.nvm.system import Range, gaps
 from pmgraph.nvm.worker import Worker
 
 PAGE = 4096
+_CLEARING_STEP = 1 << 22  # Ctrl-C is seen between steps, even while writes are delayed
 
 
 def whole_pages(nbytes: int) -> int:
@@ -26,21 +30,24 @@ class Extent:
         self.space = space
         self.offset = offset
         self.address = space.medium.address + offset
-        space.pins.hold(offset, offset + whole_pages(nbytes))
-        weakref.finalize(self, space.pins.drop, offset).atexit = False
+        self.earlier_failures = space.failures
+        self._pin = space.pins.hold(self, offset, offset + whole_pages(nbytes))
 
     def shrink(self, nbytes: int) -> None:
-        self.space.pins.drop(self.offset, keep=whole_pages(nbytes))
+        self.space.pins.drop(self._pin, keep=whole_pages(nbytes))
 
 
 class Space:
     """Allocates extents after the header page, and tells the recorder what the medium is asked to do."""
 
-    def __init__(self, medium: Medium, pins: Pins, label: str) -> None:
+    def __init__(self, medium: Medium, pins: Pins, writer: WriterLock | None, label: str) -> None:
         self.medium = medium
         self.pins = pins
+        self.writer = writer
         self.label = label
         self.recorder: trace.Recorder | None = None
+        self.failures = 0  # of flushes and fences. The kernel may then have dropped any page that was dirty.
+        self.crowded_by = ""  # for the error when there is no room
         self._lock = threading.RLock()
 
     def record_with(self, recorder: trace.Recorder | None) -> None:
@@ -48,10 +55,33 @@ class Space:
             recorder.c.base = self.medium.address
         self.recorder = recorder
 
+    @property
+    def is_writable(self) -> bool:
+        return self.writer is not None and self.writer.held
+
+    def require_writer(self) -> None:
+        if self.writer is None:
+            raise AccessError(
+                errno.EACCES, f"{self.label} is open for reading: open it with mode 'r+' to change it"
+            )
+        if not self.writer.held:
+            raise AccessError(
+                errno.EACCES, f"{self.label} was closed, or was opened by the parent of this process"
+            )
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Keep other threads from changing or closing the pool. A closed handle knows no free space."""
+        self.require_writer()  # in a forked child, the lock's holder may be gone
+        with self._lock:
+            self.require_writer()
+            yield
+
     def allocate(self, worker: Worker, nbytes: int, zeroed: bool = True) -> Extent:
         """The lowest free extent. Clearing is counted, unless the file system supplies the zeros."""
         length = whole_pages(nbytes)
-        with self._lock, os_errors(f"make room for {length:,} more bytes in {self.label}"):
+        action = f"make room for {length:,} more bytes in {self.label}{self.crowded_by}"
+        with self.changing(), os_errors(action):
             size = self.medium.size()
             fits = (start for start, end in self._free(size) if end - start >= length or end >= size)
             offset = next(fits, -(-size // PAGE) * PAGE)
@@ -59,7 +89,9 @@ class Space:
             self.reserve(offset, length)
             extent = Extent(self, offset, length)
         if zeroed and not is_zero:
-            worker.call(lib.pm_clear, ffi.cast("void *", extent.address), nbytes)
+            old = min(nbytes, size - offset)
+            for done in range(0, old, _CLEARING_STEP):
+                worker.call(lib.pm_clear, self.medium.at(offset + done), min(_CLEARING_STEP, old - done))
         return extent
 
     def reserve(self, offset: int, nbytes: int) -> None:
@@ -72,7 +104,7 @@ class Space:
 
     def reclaim(self) -> None:
         """Give all free space back to the file system."""
-        with self._lock, os_errors(f"free space in {self.label}"):
+        with self.changing(), os_errors(f"free space in {self.label}"):
             size = self.medium.size()
             for start, end in self._free(size):
                 if end < size:
@@ -80,17 +112,41 @@ class Space:
                 elif self.medium.truncate(start):
                     self._record(trace.RESIZE, start)
 
-    def flush(self, offset: int, nbytes: int) -> None:
-        self.medium.flush(offset, nbytes)
-        self._record(trace.FLUSH, offset, nbytes)
+    def write(self, worker: Worker, offset: int, data: bytes) -> Range:
+        """Store bytes through the shim. Returns the range, which is still to be flushed."""
+        worker.call(lib.pm_copy, self.medium.at(offset), data, len(data))
+        return offset, offset + len(data)
+
+    def flush(self, ranges: Sequence[Range]) -> None:
+        ranges = [(start, end) for start, end in ranges if start < end]
+        with self._making_durable():
+            self.medium.flush(ranges)
+        for start, end in ranges:
+            self._record(trace.FLUSH, start, end - start)
 
     def fence(self) -> None:
-        with os_errors(f"make {self.label} durable"):
+        with self._making_durable():
             self.medium.fence()
         self._record(trace.FENCE)
 
+    def persist(self, *ranges: Range) -> None:
+        self.flush(ranges)
+        self.fence()
+
+    @contextmanager
+    def _making_durable(self) -> Iterator[None]:
+        with self.changing(), os_errors(f"make {self.label} durable"):
+            try:
+                yield
+            except OSError:
+                self.failures += 1
+                raise
+
     def _free(self, size: int) -> list[Range]:
-        return [part for gap in gaps(self.pins.held(), PAGE, size) for part in self.pins.unpinned(*gap)]
+        unpinned = self.pins.unpinned(gaps(self.pins.held(), PAGE, size))
+        # Another program's lock need not end on a page.
+        aligned = ((start + -start % PAGE, end) for start, end in unpinned)
+        return [(start, end) for start, end in aligned if start < end]
 
     def _discard(self, offset: int, nbytes: int) -> bool:
         zeroed = self.medium.discard(offset, nbytes)

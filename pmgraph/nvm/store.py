@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 import errno
+import itertools
 import json
+import operator
 import os
-import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pmgraph._native import ffi, lib
-from pmgraph.errors import AccessError, DamagedPoolError, Error, os_errors
-from pmgraph.nvm import files, format
+from pmgraph.errors import DamagedPoolError, Error, MediumError, PoolExistsError, os_errors
+from pmgraph.nvm import files, format, medium, trace
 from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.catalog import Catalog, State
 from pmgraph.nvm.devices import Device
-from pmgraph.nvm.medium import open_medium
-from pmgraph.nvm.pins import Pins
+from pmgraph.nvm.pins import Pins, WriterLock
 from pmgraph.nvm.space import PAGE, Extent, Space, whole_pages
-from pmgraph.nvm.trace import Recorder
 from pmgraph.nvm.worker import Heap, Worker
 
 # Given the commit's own writes and bytes, which are still to come, returns an entry's metadata.
 Describe = Callable[[int, int], dict[str, Any]]
 
-_RECORD_SLACK = 128  # for numbers that get longer once the commit's own cost is in them
+_RECORD_SLACK = 64  # for integers that get longer once the commit's own cost is in them
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,10 @@ class Entry:
     @property
     def nbytes(self) -> int:
         return self.record.nbytes + sum(array.nbytes for array in self.arrays.values())
+
+    @property
+    def place(self) -> list[Any]:
+        return _place(self.record, self.record_checksum)
 
     def array(self, name: str, dtype: Any, count: int | None = None) -> PoolArray:
         """An array that kernels may index up to `count`."""
@@ -64,6 +67,10 @@ class Entry:
                 )
 
 
+def _place(record: PoolArray, checksum: str) -> list[Any]:
+    return [format.encode_offset(record.extent.offset), len(record), checksum]
+
+
 @contextmanager
 def well_formed(what: str) -> Iterator[None]:
     """Report metadata of the wrong shape as damage."""
@@ -78,18 +85,21 @@ def well_formed(what: str) -> Iterator[None]:
 class Store:
     """One handle on a pool. It sees the entries that it opened, and its own commits."""
 
-    def __init__(self, path: Path, fd: int, writable: bool, device: Device | None) -> None:
+    def __init__(self, path: Path, fd: int, writer: WriterLock | None, device: Device | None) -> None:
         self.path = path.absolute()
         self.device = device
-        self.entries: dict[str, Entry] = {}
-        self.pool_id = b""
-        self._writer = files.WriterLock(fd, path) if writable else None
-        self.space = Space(open_medium(fd, writable), Pins(files.reopen(fd)), str(path))
+        self.space = Space(medium.open_medium(fd, bool(writer)), Pins(fd), writer, str(path))
+        self._catalog = Catalog[Entry](self.space)
         self._new_file: files.NewFile | None = None
-        self._word = 0
-        self._catalog: Extent | None = None
-        self._maybe_durable: list[object] = []
-        self._commit_lock = threading.Lock()
+        self._replaced: State[Entry] | None = None
+
+    @property
+    def entries(self) -> Mapping[str, Entry]:
+        return self._catalog.state.entries
+
+    @property
+    def pool_id(self) -> bytes:
+        return self._catalog.pool_id
 
     @classmethod
     def create(
@@ -97,114 +107,158 @@ class Store:
         path: Path,
         overwrite: bool = False,
         device: Device | None = None,
-        recorder: Recorder | None = None,
+        recorder: trace.Recorder | None = None,
         permissions: int = 0o666,
     ) -> Store:
         """An empty pool, which appears at `path` on `publish`."""
         with os_errors(f"create {path}"):
-            new_file = files.NewFile(path, overwrite, permissions)
-            store = cls(path, new_file.fd, True, device)
-            store._new_file, store.pool_id = new_file, os.urandom(16)
-            store.space.record_with(recorder)
-            store.space.reserve(0, PAGE)
+            if files.is_dax_device(path):
+                store = cls._create_on_device(path, overwrite, device)
+            else:
+                store = cls._create_file(path, files.NewFile(path, overwrite, permissions), device)
+                if recorder:
+                    recorder.record(trace.RESIZE, PAGE)
+        store.space.record_with(recorder)
+        return store
+
+    @classmethod
+    def _create_file(cls, path: Path, new_file: files.NewFile, device: Device | None) -> Store:
+        try:
+            os.posix_fallocate(new_file.fd, 0, PAGE)
+            store = cls(path, new_file.fd, WriterLock(new_file.fd, path), device)
+        except BaseException:
+            new_file.close()
+            raise
+        store._new_file = new_file
+        return store
+
+    @classmethod
+    def _create_on_device(cls, path: Path, overwrite: bool, device: Device | None) -> Store:
+        """A device cannot be renamed, so the new pool grows beside the old one, under a draft header."""
+        if not overwrite:
+            raise PoolExistsError(
+                errno.EEXIST,
+                f"{path} is a device, and may hold data: pass overwrite=True (--overwrite) to use it",
+            )
+        with files.opened(path, writable=True) as (fd, writer):
+            store = cls(path, fd, writer, device)
+            with suppress(DamagedPoolError):
+                store._load(fd)
+                store._catalog.settle()
+                store._replaced = store._catalog.state
+                store.space.crowded_by = " beside the pool that it holds (`pmgraph erase` removes that)"
+        store._catalog = Catalog(store.space)
+        store._catalog.header_offset = format.DRAFT_HEADER_OFFSET
         return store
 
     @classmethod
     def open(cls, path: Path, writable: bool = False, device: Device | None = None) -> Store:
-        with os_errors(f"open {path}"):
-            fd = files.open_existing(path, writable)
-            try:
-                store = cls(path, fd, writable, device)
-                try:
-                    store._load(fd)
-                except BaseException:
-                    store.close()
-                    raise
-            finally:
-                os.close(fd)
+        with os_errors(f"open {path}"), files.opened(path, writable) as (fd, writer):
+            if writer and not writer.enforced:
+                raise MediumError(
+                    errno.ENOLCK,
+                    f"cannot open {path} for writing: its file system has no locks to keep readers safe. "
+                    "Mount it with locks, or change a copy elsewhere",
+                )
+            if os.fstat(fd).st_size == 0 and not files.is_dax_device(path):
+                raise DamagedPoolError(f"{path} is not a pmgraph pool: it is empty, and has no header")
+            store = cls(path, fd, writer, device)
+            store._load(fd)
+            if writer:
+                store._catalog.settle()
+                store._reclaim_if_possible()  # what a crash left behind
         return store
 
+    def require_pmem(self) -> None:
+        info = self.space.medium.info
+        if not info.is_pmem:
+            raise MediumError(
+                errno.ENOTSUP,
+                f"{self.space.label} is not on persistent memory: its medium is {info}. "
+                "`pmgraph doctor` shows what this machine offers",
+            )
+
     def publish(self) -> None:
-        if self._new_file:
-            with os_errors(f"create {self.space.label}"):
+        with self.space.changing(), os_errors(f"create {self.space.label}"):
+            if self._new_file:
                 self._new_file.publish()
-            self._new_file.close()
-            self._new_file = None
+                self._new_file.close()
+            elif self._catalog.header_offset:
+                self._catalog.publish_draft(self.worker())
+            self._new_file, self._replaced, self.space.crowded_by = None, None, ""
 
     def close(self) -> None:
         """Give up writing. The mapping stays for as long as any array needs it."""
-        self.entries, self._catalog = {}, None
+        if self.space.writer:
+            with suppress(OSError), self.space.changing():
+                self._reclaim_if_possible()
+                self.space.writer.release()
         if self._new_file:
             self._new_file.close()
-        if self._writer:
-            self._writer.release()
+        self._catalog.forget()
+        self._replaced = None
 
     def require_writer(self) -> None:
-        if self._writer is None:
-            raise AccessError(
-                errno.EACCES, f"{self.space.label} is open for reading: open it with mode 'r+' to change it"
-            )
-        if not self._writer.held:
-            raise AccessError(
-                errno.EACCES, f"{self.space.label} was closed, or was opened by the parent of this process"
-            )
+        self.space.require_writer()
 
     def worker(self, heap: Heap | None = None) -> Worker:
         """A worker whose stores are delayed and recorded as this pool asks."""
         return Worker(heap, self.device.write_ns if self.device else 0, self.space.recorder)
 
     def check(self) -> None:
-        """Verify the header, the catalog, and every entry that this handle sees."""
-        pool, label = self._bytes(), self.space.label
-        format.decode_header(pool, label)
-        if self._catalog and self._catalog.offset >= len(pool):
-            raise DamagedPoolError(f"{label} is damaged: it is cut off before its catalog")
-        format.decode_catalog(pool, self._word, label)
+        """Verify the header, the newest catalog, and every entry that this handle sees."""
+        with os_errors(f"check {self.space.label}"), well_formed("the catalog"):
+            self._catalog.read()
+            size = self.space.medium.size()
         for entry in self.entries.values():
             for array in (entry.record, *entry.arrays.values()):
-                self._check_place(array.extent.offset, array.nbytes, len(pool), entry.label)
-            self._check_record(entry.record, entry.record_checksum, entry.label)
+                self._check_place(array.extent.offset, array.nbytes, size, entry.label)
+            self._check_record(entry.record.values.tobytes(), entry.record_checksum, entry.label)
             entry.check()
 
     # Reading
 
-    def _bytes(self) -> format.Bytes:
-        medium = self.space.medium
-        size = min(medium.size(), medium.capacity)
-        return np.frombuffer(ffi.buffer(ffi.cast("char *", medium.address), size), np.uint8)
-
     def _load(self, fd: int) -> None:
         space = self.space
         with space.pins.everything(), well_formed("the catalog"):
-            self.pool_id = format.decode_header(self._bytes(), space.label)
-            self._word = format.read_commit_word(self._bytes())
-            if space.medium.size() > space.medium.capacity:  # a writer grew the file meanwhile
-                space.medium = open_medium(fd, False)
-            pool = self._bytes()
-            listing, length = format.decode_catalog(pool, self._word, space.label)
-            self._catalog = Extent(space, format.catalog_offset(self._word), length)
-            self.entries = {
-                label: self._read_entry(label, len(pool), *place) for label, place in listing.items()
+            word, fields = self._catalog.read()
+            size = space.medium.size()
+            if size > space.medium.capacity:  # a writer grew the file meanwhile
+                space.medium = medium.open_medium(fd, bool(space.writer))
+                size = min(size, space.medium.capacity)
+            entries = {
+                label: self._read_entry(label, size, *place) for label, place in fields["entries"].items()
             }
+            space.medium.prepare_reading(space.pins.held())
+            offset, slot_bytes = map(format.decode_offset, fields["slots"])
+            if slot_bytes % PAGE or format.catalog_offset(word) not in (offset, offset + slot_bytes):
+                raise ValueError("it lies in neither of its slots")
+            slots = self._extent(offset, 2 * slot_bytes, size, "the catalog")
+            if any(start < end for (_, end), (start, _) in itertools.pairwise(sorted(space.pins.held()))):
+                raise ValueError("its parts overlap")
+            self._catalog.pool_id = bytes.fromhex(fields["id"])
+            self._catalog.state = State(entries, word, slots, slot_bytes)
 
-    def _read_entry(self, label: str, size: int, offset: int, length: int, checksum: str) -> Entry:
-        def held(offset: int, count: int, dtype: str) -> PoolArray:
+    def _read_entry(self, label: str, size: int, offset: str, length: int, checksum: str) -> Entry:
+        def held(offset: str, count: int, dtype: str) -> PoolArray:
             if dtype not in format.DTYPES:
                 raise ValueError(f"unknown type {dtype!r}")
+            count = operator.index(count)
             nbytes = count * np.dtype(dtype).itemsize
-            self._check_place(offset, nbytes, size, label)
-            if any(
-                start < offset + whole_pages(nbytes) and offset < end for start, end in self.space.pins.held()
-            ):
-                raise ValueError("arrays overlap")
-            return PoolArray(Extent(self.space, offset, nbytes), count, dtype)
+            return PoolArray(self._extent(format.decode_offset(offset), nbytes, size, label), count, dtype)
 
         record = held(offset, length, "|u1")
-        self._check_record(record, checksum, label)
-        fields = json.loads(record.values.tobytes())
-        arrays = {name: held(*place[:3]) for name, place in fields["arrays"].items()}
-        checksums = {name: place[3] for name, place in fields["arrays"].items()}
-        return Entry(label, fields["meta"], arrays, checksums, record, checksum)
+        text = self.space.medium.read(record.extent.offset, length)
+        self._check_record(text, checksum, label)
+        with well_formed(f"the record of {label}"):
+            fields = json.loads(text)
+            arrays = {name: held(*place[:3]) for name, place in fields["arrays"].items()}
+            checksums = {name: place[3] for name, place in fields["arrays"].items()}
+            return Entry(label, {**fields["meta"]}, arrays, checksums, record, checksum)
+
+    def _extent(self, offset: int, nbytes: int, size: int, label: str) -> Extent:
+        self._check_place(offset, nbytes, size, label)
+        return Extent(self.space, offset, nbytes)
 
     def _check_place(self, offset: int, nbytes: int, size: int, label: str) -> None:
         if offset < PAGE or offset % PAGE or nbytes < 0 or offset + whole_pages(nbytes) > size:
@@ -212,15 +266,16 @@ class Store:
                 f"{self.space.label} is damaged or cut off: part of {label} lies past its end"
             )
 
-    def _check_record(self, record: PoolArray, checksum: str, label: str) -> None:
-        if format.checksum(record.values) != checksum:
+    def _check_record(self, text: bytes, checksum: str, label: str) -> None:
+        if format.checksum(np.frombuffer(text, np.uint8)) != checksum:
             raise DamagedPoolError(f"{self.space.label} is damaged: the record of {label} fails its checksum")
 
     # Writing
 
     def flush(self, arrays: Mapping[str, PoolArray]) -> None:
-        for array in arrays.values():
-            self.space.flush(array.extent.offset, array.nbytes)
+        self.space.flush(
+            [(array.extent.offset, array.extent.offset + array.nbytes) for array in arrays.values()]
+        )
 
     def put(
         self,
@@ -230,59 +285,37 @@ class Store:
         checksums: Mapping[str, str],
         describe: Describe,
     ) -> Entry:
-        """Commit an entry whose arrays have been flushed, in place of any with the same label."""
-        self.require_writer()
+        """Commit an entry whose arrays this thread has flushed, in place of any with the same label."""
+        space = self.space
         places = {
-            name: [array.extent.offset, len(array), array.dtype.str, checksums[name]]
+            name: [format.encode_offset(array.extent.offset), len(array), array.dtype.str, checksums[name]]
             for name, array in arrays.items()
         }
-        with self._commit_lock:
-            length = len(format.encode_json({"meta": describe(0, 0), "arrays": places})) + _RECORD_SLACK
-            record = PoolArray(self.space.allocate(worker, length, zeroed=False), length, np.uint8)
-            listing = self._listing(self.entries) | {label: [record.extent.offset, length, "0" * 16]}
-            sizes = [length, len(format.encode_catalog(0, listing)), 8]
-            if not self._word:
-                sizes.append(len(format.encode_header(self.pool_id)))
+        with space.changing():
+            if any(array.extent.earlier_failures != space.failures for array in arrays.values()):
+                raise MediumError(
+                    errno.EIO, f"cannot commit {label}: a write to {space.label} failed meanwhile"
+                )
+            length = format.room_for({"meta": describe(0, 0), "arrays": places}) + _RECORD_SLACK
+            record = PoolArray(space.allocate(worker, length, zeroed=False), length, np.uint8)
+            listed = {label: entry.place for label, entry in self.entries.items()}
+            sizes = [length, *self._catalog.commit_bytes(listed | {label: _place(record, "0" * 16)})]
             meta = describe(sum(-(-size // 8) for size in sizes), sum(sizes))
             text = format.encode_json({"meta": meta, "arrays": places}).ljust(length)
-            self._write(worker, record.extent.offset, text)
+            assert len(text) == length
+            written = space.write(worker, record.extent.offset, text)
             meta = json.loads(text)["meta"]  # as any other process will see it
             entry = Entry(label, meta, dict(arrays), dict(checksums), record, format.checksum(record.values))
-            self._commit(worker, self.entries | {label: entry})
+            self._catalog.commit(worker, {**self.entries, label: entry}, [written])
         return entry
 
     def delete(self, label: str) -> None:
-        self.require_writer()
-        with self._commit_lock:
-            self._commit(self.worker(), {key: entry for key, entry in self.entries.items() if key != label})
-        self.space.reclaim()
+        with self.space.changing():
+            self._catalog.commit(
+                self.worker(), {key: self.entries[key] for key in self.entries if key != label}
+            )
+            self._reclaim_if_possible()
 
-    @staticmethod
-    def _listing(entries: Mapping[str, Entry]) -> dict[str, Any]:
-        return {
-            label: [entry.record.extent.offset, len(entry.record), entry.record_checksum]
-            for label, entry in entries.items()
-        }
-
-    def _write(self, worker: Worker, offset: int, data: bytes) -> None:
-        worker.call(lib.pm_copy, ffi.cast("void *", self.space.medium.address + offset), data, len(data))
-        self.space.flush(offset, len(data))
-
-    def _commit(self, worker: Worker, entries: dict[str, Entry]) -> None:
-        """Make a new catalog durable in free space, then publish it with one atomic store."""
-        listing = self._listing(entries)
-        catalog = self.space.allocate(worker, len(format.encode_catalog(0, listing)), zeroed=False)
-        word = format.commit_word(catalog.offset, self._word)
-        self._write(worker, catalog.offset, format.encode_catalog(word, listing))
-        if not self._word:
-            self._write(worker, 0, format.encode_header(self.pool_id))
-        self.space.fence()
-        # Until the word is known to be durable a crash may leave either state, so both keep their space.
-        self._maybe_durable += [self.entries, self._catalog, entries, catalog]
-        try:
-            self._write(worker, format.COMMIT_WORD_OFFSET, word.to_bytes(8, "little"))
-            self.space.fence()
-            self._maybe_durable.clear()
-        finally:
-            if format.read_commit_word(self._bytes()) == word:
-                self.entries, self._catalog, self._word = entries, catalog, word
+    def _reclaim_if_possible(self) -> None:
+        with suppress(OSError):  # the space is still free for later builds
+            self.space.reclaim()
