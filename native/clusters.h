@@ -45,11 +45,11 @@ INLINE uint32_t center_of_cluster(pm_worker *me, const pm_clusters *c, uint32_t 
 typedef struct {
     uint32_t primary, index; /* index: among those seen; NONE if the search gave up */
     uint32_t orphan_size;    /* 0 if a sampled center was found */
-} found;
+} search_end;
 
 /* Breadth-first from v, which is no hub, to the nearest primary center. Gives up on a vertex below `floor`.
  */
-found pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor);
+search_end pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor);
 /* After the search of an orphan: whether the vertex with this index is one of the hubs around it. */
 INLINE bool saw_hub(pm_worker *me, uint32_t index) {
     return ((const uint32_t *)space_of(me)->search.parents.data)[index] == NONE;
@@ -70,13 +70,27 @@ place pm_search_place(pm_worker *me, const pm_clusters *c, uint32_t v);
 
 enum { FIRST_UNKNOWN = -3 }; /* as unsigned, this and what follows are no clusters in a window */
 
-INLINE place place_of(pm_worker *me, const pm_clusters *c, uint32_t v) {
+/* The cluster is NONE if the window does not know. */
+INLINE place window_place(pm_worker *me, uint32_t v) {
     const window_space *window = &space_of(me)->window;
-    if (v - window->start < window->size) {
-        place known = ((const place *)window->places.data)[v - window->start];
-        if (known.cluster < (uint32_t)FIRST_UNKNOWN) return known;
-    }
-    return pm_search_place(me, c, v);
+    if (v - window->start >= window->size) return (place){NONE, NONE};
+    place known = ((const place *)window->places.data)[v - window->start];
+    return known.cluster < (uint32_t)FIRST_UNKNOWN ? known : (place){NONE, NONE};
+}
+
+INLINE place place_of(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    place known = window_place(me, v);
+    return known.cluster != NONE ? known : pm_search_place(me, c, v);
+}
+
+typedef struct {
+    uint32_t first_vertex, end_vertex, first_cluster, end_cluster;
+} run_range;
+
+INLINE run_range range_of_runs(pm_worker *me, const pm_clusters *c, uint32_t start, uint32_t stop) {
+    uint32_t first = load32(me, c->first + start), end = load32(me, c->first + stop);
+    if (!sound(me, end <= c->count)) end = 0;
+    return (run_range){start * c->k, (uint32_t)MIN((uint64_t)stop * c->k, c->graph->n), first, end};
 }
 
 /* Loads the members and arcs of a cluster that is no hub, or of a piece if `cluster` is NONE. */

@@ -24,7 +24,7 @@ uint64_t pm_count_arcs(pm_worker *me, uint32_t start, uint32_t stop, const pm_gr
     return count;
 }
 
-static uint8_t count_copies(pm_worker *me, const pm_graph *g, uint32_t u, uint32_t v) {
+uint8_t pm_copies(pm_worker *me, const pm_graph *g, uint32_t u, uint32_t v) {
     uint8_t copies = 0;
     if (g->kind != PM_STORED) {
         FOR_NEIGHBORS (w, me, g, u)
@@ -40,7 +40,7 @@ static uint8_t count_copies(pm_worker *me, const pm_graph *g, uint32_t u, uint32
 
 void pm_count_copies(pm_worker *me, uint64_t start, uint64_t stop, const pm_graph *g, const uint32_t *us,
                      const uint32_t *vs, uint8_t *out) {
-    for (uint64_t i = start; i < stop; i++) out[i] = count_copies(me, g, us[i], vs[i]);
+    for (uint64_t i = start; i < stop; i++) out[i] = pm_copies(me, g, us[i], vs[i]);
 }
 
 uint32_t pm_sample_spans(pm_worker *me, const pm_graph *g, uint32_t *spans, uint32_t capacity) {

@@ -49,6 +49,8 @@ span pm_clusters_span(pm_worker *me, const struct pm_clusters *clusters, uint32_
 uint32_t pm_lattice_neighbors(const pm_graph *g, uint32_t v, uint32_t *out);
 uint32_t pm_virtual_neighbors(pm_worker *me, const pm_graph *g, uint32_t node, uint32_t *out);
 bool pm_is_virtual_id_used(pm_worker *me, const pm_graph *g, uint32_t node);
+/* How often the view has the edge (u, v), counting to 2. */
+uint8_t pm_copies(pm_worker *me, const pm_graph *g, uint32_t u, uint32_t v);
 /* Whether the view has this stored arc of v. */
 bool pm_arc_passes(pm_worker *me, const pm_graph *g, uint32_t v, arc_range arcs, uint64_t arc);
 

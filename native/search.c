@@ -8,9 +8,9 @@ bool pm_view_degree_exceeds(pm_worker *me, const pm_graph *g, uint32_t v, uint32
 }
 
 /* A FIFO queue over ascending neighbor lists meets paths in the order of the paper's tie-breaking. */
-found pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor) {
+search_end pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor) {
     enum { PREFETCH_AHEAD = 3 };
-    const found gave_up = {0, NONE, 0};
+    const search_end gave_up = {0, NONE, 0};
     const pm_graph *g = c->graph;
     search_space *space = &space_of(me)->search;
     idset *seen = &space->seen;
@@ -18,9 +18,9 @@ found pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor)
     idset_add(me, seen, v);
     uint32_t *parents = space->parents.data;
     parents[0] = 0;
-    if (is_sampled(c, v)) return (found){v, 0, 0};
+    if (is_sampled(c, v)) return (search_end){v, 0, 0};
 
-    found smallest = {v, 0, 0};
+    search_end smallest = {v, 0, 0};
     for (uint32_t head = 0; head < seen->count; head++) {
         uint32_t u = idset_items(seen)[head];
         if (head + PREFETCH_AHEAD < seen->count)
@@ -41,14 +41,14 @@ found pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t floor)
             }
             parents[next] = head; /* overwritten later, unless w was new */
             prefetch_offsets(g, w);
-            if (UNLIKELY(is_sampled(c, w)) && !is_hub(me, c, w)) return (found){w, next, 0};
+            if (UNLIKELY(is_sampled(c, w)) && !is_hub(me, c, w)) return (search_end){w, next, 0};
         }
     }
     return smallest;
 }
 
 /* The first stored center on the last search's path. */
-static place place_on_path(pm_worker *me, const pm_clusters *c, found end, uint32_t *center) {
+static place place_on_path(pm_worker *me, const pm_clusters *c, search_end end, uint32_t *center) {
     const search_space *space = &space_of(me)->search;
     const uint32_t *seen = idset_items(&space->seen), *parents = space->parents.data;
     place result = {NONE, NONE};
@@ -74,7 +74,7 @@ void pm_locate(pm_worker *me, uint64_t start, uint64_t stop, const pm_clusters *
                const uint32_t *vertices, uint32_t *centers, uint32_t *primaries) {
     if (!open_workspace(me)) return;
     for (uint64_t i = start; i < stop && !failed(me); i++) {
-        found end = pm_search(me, clusters, vertices[i], 0);
+        search_end end = pm_search(me, clusters, vertices[i], 0);
         if (primaries) primaries[i] = end.primary;
         if (centers) place_on_path(me, clusters, end, centers + i);
     }

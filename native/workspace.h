@@ -39,6 +39,15 @@ typedef struct {
     size_t pending_count;
 } split_space;
 
+/* The local graph of the loaded cluster; local.h has its nodes. */
+typedef struct {
+    idset outside; /* the cluster-level blocks */
+    pm_buffer nodes, links, order;
+    uint32_t count, root, new_blocks;
+    uint32_t cluster, component; /* cluster: NONE for a piece */
+    bool is_loaded, is_weighed;
+} local_space;
+
 typedef struct {
     search_space search;
     window_space window;
@@ -46,7 +55,7 @@ typedef struct {
     split_space split;
     pm_buffer roots, anchors, border; /* union-find inside a window */
     pm_buffer sorting;
-    pm_buffer local_graph;
+    local_space local;
 } workspace;
 
 /* Kernels call this first, and give up if it fails. */

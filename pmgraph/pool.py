@@ -21,6 +21,7 @@ from pmgraph.nvm.devices import Device, resolve_device
 from pmgraph.nvm.medium import MediumInfo
 from pmgraph.nvm.run import Progress, Run
 from pmgraph.nvm.store import Store
+from pmgraph.oracles.biconnectivity import Biconnectivity
 from pmgraph.oracles.connectivity import Connectivity
 from pmgraph.oracles.decomposition import Decomposition
 from pmgraph.oracles.oracle import GRAPH_LABEL, LABEL_PREFIX, Oracle, html_table, open_graph, open_oracle
@@ -179,6 +180,30 @@ class Pool(Mapping[str, Any]):
         with self._run(name, threads, memory, progress) as run:
             built = build.build_connectivity(run, view, settings, forest)
             return self._commit(run, Connectivity, name, view, settings, built)
+
+    def build_biconnectivity(
+        self,
+        *,
+        method: str = "auto",
+        k: int | None = None,
+        omega: float | None = None,
+        algorithm: str = "tuned",
+        name: str = "biconnectivity",
+        graph: Graph | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        memory: int | str | None = None,
+        progress: bool | Progress | None = None,
+    ) -> Biconnectivity:
+        """Build and store a biconnectivity oracle. The keywords are those of `build_connectivity`.
+
+        The implicit one takes O((n + m)/k) writes, and O(k^2) expected time a query on bounded degree.
+        """
+        view = self._view(graph)
+        settings = resolve(Biconnectivity.kind, view, self.device, method, algorithm, k, omega, seed)
+        with self._run(name, threads, memory, progress) as run:
+            built = build.build_biconnectivity(run, view, settings)
+            return self._commit(run, Biconnectivity, name, view, settings, built)
 
     def build_decomposition(
         self,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pmgraph.algorithms import connectivity, paper_connectivity
+from pmgraph.algorithms import biconnectivity, connectivity, implicit_biconnectivity, paper_connectivity
 from pmgraph.algorithms.decomposition import decompose
 from pmgraph.algorithms.settings import Built, Settings
 from pmgraph.graphs.topology import Topology
@@ -23,6 +23,22 @@ def build_connectivity(run: Run, graph: Topology, settings: Settings, forest: bo
         built = (connectivity.linear_with_forest if forest else connectivity.linear)(run, graph)
     built.counts["components"] -= graph.count_absent(run)
     built.layout["virtual_trees"] = graph.virtual_trees
+    return built
+
+
+def build_biconnectivity(run: Run, graph: Topology, settings: Settings) -> Built:
+    graph = graph.without_virtual_trees()  # they would merge blocks
+    if settings.k:
+        built = implicit_biconnectivity.build(
+            run, graph, settings.k, settings.seed, settings.algorithm == "paper"
+        )
+    elif settings.algorithm == "paper":
+        built = biconnectivity.paper(run, graph, settings.omega, settings.seed)
+    else:
+        built = biconnectivity.tuned(run, graph)
+    counts = built.counts
+    counts["components"] -= graph.count_absent(run)
+    counts["two_edge_components"] = counts["components"] + counts["bridges"]
     return built
 
 

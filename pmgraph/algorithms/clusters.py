@@ -104,13 +104,15 @@ class Clusters:
         )
 
     @classmethod
-    def stored(cls, graph: Topology, entry: Entry) -> Clusters:
+    def stored(cls, graph: Topology, entry: Entry, needs_table: bool = False) -> Clusters:
         k = whole_number("k", entry.meta["k"], 1, NONE)
         hub_degree = whole_number("hub_degree", entry.meta["layout"].get("hub_degree", 0), 0, NONE)
-        if "center" not in entry.arrays:
+        if not needs_table and "center" not in entry.arrays:
             return cls(graph, k, entry.meta["seed"])
         first = entry.array("first", np.uint32, -(-graph.node_count // k) + 1)
-        return cls(graph, k, entry.meta["seed"], hub_degree, first, entry.array("center", np.uint32))
+        center = entry.array("center", np.uint32)
+        whole_number("the number of centers", len(center), len(first) - 1, graph.node_count)
+        return cls(graph, k, entry.meta["seed"], hub_degree, first, center)
 
     # Sweeping
 

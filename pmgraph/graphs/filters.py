@@ -88,5 +88,8 @@ class Without:
     def __str__(self) -> str:
         return f"without({len(self.ids):,} vertices)"
 
+    def holds(self, ids: NDArray[np.uint32]) -> NDArray[np.bool_]:
+        return np.asarray(self.ids.take(np.searchsorted(self.ids, ids), mode="clip") == ids)
+
     def fields(self) -> dict[str, Any]:
         return {"kind": lib.PM_WITHOUT, "values": pointer(self.ids), "count": len(self.ids)}

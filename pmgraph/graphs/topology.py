@@ -152,7 +152,7 @@ class Topology:
         chunk = max(1, DEFAULT_CHUNK * graph.node_count // max(1, graph.node_count + graph.max_edges))
         for start in range(0, graph.node_count, chunk):
             count = worker.call(lib.pm_list_edges, start, min(start + chunk, graph.node_count), graph.c, out)
-            yield worker.view(out, 2 * count, np.uint32).reshape(-1, 2).copy()
+            yield worker.take(out, 2 * count, np.uint32).reshape(-1, 2)
 
     # Views
 

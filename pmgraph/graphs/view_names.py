@@ -98,8 +98,7 @@ class Naming:
 
     def _refuse_removed(self, ids: Ids) -> None:
         if self._graph.removed:
-            removed = self._graph.removed.ids
-            hits = ids[removed.take(np.searchsorted(removed, ids), mode="clip") == ids]
+            hits = ids[self._graph.removed.holds(ids)]
             if len(hits):
                 raise NotFoundError(
                     f"vertex {self._names.name_of(hits[0])!r} is not in the graph: the view removes it"

@@ -106,11 +106,11 @@ class Worker:
         """Make the running kernel, or the next one, stop early. Safe from any thread."""
         self.c.status = lib.PM_CANCELLED
 
-    def view(self, buffer: Any, count: int, dtype: DTypeLike) -> NDArray[Any]:
-        """The first items of a pm_buffer that a kernel filled for this worker."""
-        if count == 0:
-            return np.empty(0, dtype)
-        return np.frombuffer(self._buffers.arrays[int(ffi.cast("uintptr_t", buffer))].data, dtype, count)
+    def take(self, buffer: Any, count: int, dtype: DTypeLike) -> NDArray[Any]:
+        """The first items of a pm_buffer that a kernel filled. The buffer is empty afterwards."""
+        filled = self._buffers.arrays.pop(int(ffi.cast("uintptr_t", buffer)), None)
+        buffer.data, buffer.bytes = ffi.NULL, 0
+        return np.empty(0, dtype) if filled is None else np.frombuffer(filled.data, dtype, count)
 
     def drop_workspace(self) -> None:
         self.c.workspace.data, self.c.workspace.bytes = ffi.NULL, 0

@@ -78,7 +78,9 @@ class Connectivity(Oracle):
     def _components(self, vertices: Ids) -> Ids:
         names = np.empty(len(vertices), np.uint32)
         chunk = max(1, _LOOKUP_CHUNK // (self.k or 1))
-        self._batch(lib.pm_components_of, len(vertices), chunk, self._c, pointer(vertices), pointer(names))
+        self._batches.run(
+            lib.pm_components_of, len(vertices), chunk, self._c, pointer(vertices), pointer(names)
+        )
         return names
 
     def _sweep(self) -> Iterator[tuple[Ids, Ids]]:

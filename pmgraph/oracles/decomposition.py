@@ -30,7 +30,7 @@ class Decomposition(Oracle):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._topology, self._naming = self.graph._topology, self.graph._naming  # virtual nodes show here
-        self._clusters = Clusters.stored(self._topology, self._entry)
+        self._clusters = Clusters.stored(self._topology, self._entry, needs_table=True)
         self._centers = self._entry.array("center", np.uint32).values
         self._is_secondary = self._entry.array("is_secondary", np.uint64, -(-len(self._centers) // 64)).values
 
@@ -65,7 +65,7 @@ class Decomposition(Oracle):
         centers, primaries = np.empty((2, len(vertices)), np.uint32)
         arrays = pointer(vertices), pointer(centers), pointer(primaries)
         chunk = max(1, _SEARCH_CHUNK // self._clusters.k)
-        self._batch(lib.pm_locate, len(vertices), chunk, self._clusters.c, *arrays)
+        self._batches.run(lib.pm_locate, len(vertices), chunk, self._clusters.c, *arrays)
         return centers, primaries
 
     def _ranks(self, centers: Ids) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
@@ -90,7 +90,7 @@ class Decomposition(Oracle):
         worker, out, sets = Worker(), ffi.new("pm_buffer *"), np.empty(len(centers), object)
         for i, node in enumerate(centers.tolist()):
             count = worker.call(lib.pm_list_cluster, self._clusters.c, node, beyond, out)
-            sets[i] = set(self._naming.names_of(worker.view(out, count, np.uint32)).tolist())
+            sets[i] = set(self._naming.names_of(worker.take(out, count, np.uint32)).tolist())
         return answer(single, sets)
 
     def _center_columns(self, stored_only: bool = False) -> Iterator[Columns]:

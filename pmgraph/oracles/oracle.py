@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import html
 import os
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -19,8 +18,7 @@ from pmgraph.graphs.topology import Ids, Topology
 from pmgraph.graphs.view_names import Naming
 from pmgraph.nvm.cost import Cost
 from pmgraph.nvm.store import Entry, Store, well_formed
-from pmgraph.nvm.threads import Team, available_threads
-from pmgraph.nvm.worker import Worker
+from pmgraph.oracles.batches import Batches
 
 GRAPH_LABEL = "graph"
 LABEL_PREFIX = "oracle "
@@ -38,7 +36,7 @@ class Oracle:
 
     def __init__(self, path: Path, pool_id: bytes, entry: Entry, whole: Graph) -> None:
         self._path, self._pool_id, self._entry = path, pool_id, entry
-        self._local = threading.local()
+        self._batches = Batches()
         meta = entry.meta
         self.name: str = entry.label.removeprefix(LABEL_PREFIX)
         self.method: str = meta["method"]
@@ -126,16 +124,6 @@ class Oracle:
             ids = [batch.repeat(length) if one else batch for batch, one in zip(ids, single, strict=True)]
         return not lengths, ids
 
-    def _batch(self, kernel: Callable[..., Any], count: int, chunk: int, *arguments: Any) -> None:
-        """`kernel(worker, start, stop, *arguments)` over 0..count, on threads if there are several chunks."""
-        if count <= chunk:
-            if not hasattr(self._local, "worker"):
-                self._local.worker = Worker()
-            self._local.worker.call(kernel, 0, count, *arguments)
-            return
-        with Team([Worker() for _ in range(available_threads())]) as team:
-            team.sweep(lambda worker, start, stop: worker.call(kernel, start, stop, *arguments), count, chunk)
-
     def _present(self, start: int, stop: int) -> NDArray[np.bool_] | slice:
         """An index that leaves out removed vertices."""
         return self._topology.present(start, stop) if self._topology.removed else slice(None)
@@ -144,6 +132,11 @@ class Oracle:
 def answer(single: bool, values: NDArray[Any]) -> Any:
     """A plain Python value for one question, and the array for a batch."""
     return values.tolist()[0] if single else values
+
+
+def objects(values: list[Any]) -> NDArray[Any]:
+    """A flat array of Python objects, even if they are lists."""
+    return np.fromiter(values, object, len(values))
 
 
 def rows(chunks: Iterator[Columns]) -> Iterator[tuple[Any, ...]]:

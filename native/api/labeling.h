@@ -1,0 +1,71 @@
+/* The BC labeling (section 5.2 of the paper) of any graph: of the vertices, or of the clusters. */
+
+enum {
+    PM_HEADS = 3,       /* how many blocks the node heads, counting to 2 */
+    PM_ROOT = 4,        /* of its component; a root is in no block of its own */
+    PM_NAMES_BLOCK = 8, /* one node of each block, adjacent to the head */
+    PM_BRIDGE = 16,     /* the node's block is a single edge */
+};
+
+/* A block has a lower index than the block above it. `weight` counts the vertices that hang from the head
+ * through this block, and `two_edge` names the head's 2-edge component. `jump` is a skew-binary pointer to
+ * an ancestor, so that any ancestor is O(log n) steps away. */
+typedef struct {
+    uint32_t head, weight, component, two_edge, depth, jump;
+} pm_block;
+
+typedef struct {
+    uint32_t n, block_count;
+    uint32_t *block; /* the complement of the block's index; for a root, the size of its component */
+    uint8_t *flags;
+    pm_block *blocks;
+} pm_labeling;
+
+typedef struct {
+    uint64_t components, bridges, articulation_points, blocks;
+} pm_tally;
+
+/* Hopcroft and Tarjan's search, which can pause. The stacks have room for n entries each. */
+typedef struct {
+    uint64_t *frames; /* two words for each vertex on the path, but the last */
+    uint32_t *finished;
+    uint32_t depth, finished_count, live, visited, next_root;
+    uint32_t vertex, position, low, entered;
+    bool running;
+} pm_descent;
+/* Takes at most `steps` steps. A step adds at most one block, and one entry to one stack. */
+void pm_descend(pm_worker *me, const pm_graph *g, pm_labeling *labeling, pm_descent *state, uint32_t steps);
+
+/* An Euler tour of a spanning forest, which numbers the nodes in preorder. */
+typedef struct {
+    uint32_t n;
+    const uint32_t *labels; /* the forest's flattened sets; their roots become the trees' roots */
+    const uint64_t *edges;
+    uint32_t *first_edge; /* an edge's index plus 1, as are the two halves of next_edge */
+    uint64_t *next_edge;
+    uint64_t *subtree; /* by node: its preorder number, and the last one below it */
+    uint64_t *order;   /* by preorder number: the node and its parent */
+    uint32_t numbered, next_root, root, node, edge;
+} pm_tour;
+void pm_chain_edges(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
+/* Takes at most `steps` steps. Returns whether the tour is complete. */
+bool pm_walk_tour(pm_worker *me, pm_tour *tour, uint32_t steps);
+
+/* reach[i], by preorder number, is how far low lies before i and high after it. `sets` collects the blocks.
+ * The first two return their number of unions; the last two go in order, leaffix from the end. */
+uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_tour *tour,
+                  uint64_t *reach, const pm_sets *sets);
+uint32_t pm_leaffix(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour, uint64_t *reach,
+                    const pm_sets *sets, const pm_labeling *labeling);
+typedef struct {
+    uint32_t unassigned;
+    bool of_vertices; /* clusters get their weights, and their blocks names, from local graphs */
+} pm_assignment;
+void pm_assign_blocks(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour, const pm_sets *sets,
+                      const pm_labeling *labeling, pm_assignment *state);
+
+/* In order. The first fills in two_edge, depth and jump from the top; the second sums weights upward. */
+void pm_link_blocks(pm_worker *me, uint32_t start, uint32_t stop, const pm_labeling *labeling);
+void pm_weigh_blocks(pm_worker *me, uint32_t start, uint32_t stop, const pm_labeling *labeling);
+void pm_tally_nodes(pm_worker *me, uint32_t start, uint32_t stop, const pm_labeling *labeling,
+                    pm_tally *tally);

@@ -1,0 +1,135 @@
+/* The BC labeling by Hopcroft and Tarjan's depth-first search, with a label for each vertex, not each edge.
+ *
+ * Until its block is complete, a vertex's label is its rank among such live vertices, as in Pearce's form
+ * of the search. Labels of complete blocks count down from the top, so they never pass for a rank. `low`
+ * stays in a register and is stored once for each descent: the writes are O(n) whatever m is. */
+#include "labeling.h"
+
+/* A vertex's neighbors by position. A stored graph's still have to pass the filters. */
+typedef struct {
+    const uint32_t *targets;
+    arc_range arcs;
+} neighbor_list;
+
+INLINE neighbor_list list_of(pm_worker *me, const pm_graph *g, bool plain, uint32_t v, uint32_t *buffer) {
+    if (plain || g->kind == PM_STORED) return (neighbor_list){g->targets, arcs_of(me, g, v)};
+    span all = pm_next_span(me, g, v, 0, buffer);
+    return (neighbor_list){buffer, {0, (uint64_t)(all.end - all.at)}};
+}
+
+/* The vertices that finished after `top` was entered are its block. Returns whether it is alone there. */
+INLINE bool close_block(pm_worker *me, pm_labeling *l, pm_descent *s, uint32_t top, uint32_t head,
+                        uint32_t weight) {
+    enum { AHEAD = 16 };
+    uint32_t members = s->live - load32(me, l->block + top), label = ~l->block_count;
+    s->live -= members + 1;
+    for (uint32_t i = 0; i < members; i++) {
+        if (s->finished_count > AHEAD) PREFETCH(l->block + s->finished[s->finished_count - AHEAD]);
+        store32(me, l->block + load32(me, s->finished + --s->finished_count), label);
+    }
+    store32(me, l->block + top, label);
+    store64(me, (uint64_t *)&l->blocks[l->block_count++].head, pack(head, weight));
+    count_heads(me, l, head, 1);
+    return members == 0;
+}
+
+INLINE void enter(pm_worker *me, const pm_labeling *l, pm_descent *s, uint32_t v) {
+    s->vertex = v;
+    s->position = 0;
+    s->low = ++s->live;
+    s->entered = s->visited++;
+    store32(me, l->block + v, s->live);
+}
+
+/* The next unvisited neighbor, or NONE. The edge to the parent lowers `low` to the parent, which is harmless.
+ */
+INLINE uint32_t scan(pm_worker *me, const pm_graph *g, bool plain, const pm_labeling *l, pm_descent *s) {
+    enum { AHEAD = 8 };
+    uint32_t buffer[SPAN_BUFFER];
+    neighbor_list list = list_of(me, g, plain, s->vertex, buffer);
+    uint64_t first = list.arcs.begin + s->position;
+    for (uint64_t arc = first; !s->position && arc < MIN(list.arcs.end, first + AHEAD); arc++) {
+        PREFETCH((const void *)((uintptr_t)l->block + list.targets[arc] * sizeof(uint32_t)));
+        if (list.targets[arc] < g->n) prefetch_offsets(g, list.targets[arc]);
+    }
+    for (uint64_t arc = first; arc < list.arcs.end; arc++) {
+        if (!plain && g->kind == PM_STORED && !pm_arc_passes(me, g, s->vertex, list.arcs, arc)) continue;
+        uint32_t w = list.targets[arc];
+        if (!sound(me, w < g->n && arc - list.arcs.begin < NONE)) return NONE;
+        uint32_t rank = l->block[w];
+        me->reads += 2;
+        if (!rank) {
+            s->position = (uint32_t)(arc - list.arcs.begin + 1);
+            return w;
+        }
+        s->low = MIN(s->low, rank);
+    }
+    return NONE;
+}
+
+INLINE bool is_doubled(pm_worker *me, const pm_graph *g, bool plain, const pm_descent *s, uint32_t child) {
+    if (!plain) return pm_copies(me, g, child, s->vertex) > 1;
+    arc_range arcs = arcs_of(me, g, s->vertex);
+    return arcs.begin + s->position < arcs.end && load32(me, g->targets + arcs.begin + s->position) == child;
+}
+
+INLINE void leave(pm_worker *me, const pm_graph *g, bool plain, pm_labeling *l, pm_descent *s) {
+    enum { AHEAD = 4 };
+    uint32_t child = s->vertex, low = s->low, weight = s->visited - s->entered;
+    const uint64_t *frame = s->frames + 2 * (uint64_t)--s->depth;
+    if (s->depth >= 2 * AHEAD) {
+        prefetch_offsets(g, low_half(frame[-4 * AHEAD]));
+        PREFETCH(l->block + low_half(frame[-4 * AHEAD]));
+        prefetch_neighbors(g, low_half(frame[-2 * AHEAD]));
+    }
+    me->reads += 2;
+    s->vertex = low_half(frame[0]), s->position = high_half(frame[0]);
+    s->low = low_half(frame[1]), s->entered = high_half(frame[1]);
+    if (low < load32(me, l->block + s->vertex)) {
+        store32(me, s->finished + s->finished_count++, child);
+        s->low = MIN(s->low, low);
+        return;
+    }
+    bool bridge = close_block(me, l, s, child, s->vertex, weight) && !is_doubled(me, g, plain, s, child);
+    store8(me, l->flags + child,
+           (uint8_t)(flags_of(me, l, child) | PM_NAMES_BLOCK | (bridge ? PM_BRIDGE : 0)));
+}
+
+INLINE void descend(pm_worker *me, const pm_graph *g, bool plain, pm_labeling *l, pm_descent *s,
+                    uint32_t steps) {
+    while (steps-- && !failed(me)) {
+        if (!s->running) {
+            if (s->visited == g->n) return;
+            while (load32(me, l->block + s->next_root)) s->next_root++;
+            enter(me, l, s, s->next_root++);
+            s->running = true;
+        }
+        uint32_t child = scan(me, g, plain, l, s);
+        if (child != NONE) {
+            uint64_t *frame = s->frames + 2 * (uint64_t)s->depth++;
+            store64(me, frame, pack(s->vertex, s->position));
+            store64(me, frame + 1, pack(s->low, s->entered));
+            enter(me, l, s, child);
+        } else if (s->depth) {
+            leave(me, g, plain, l, s);
+        } else {
+            if (s->visited - s->entered > 1) store32(me, l->block + s->vertex, s->visited - s->entered);
+            store8(me, l->flags + s->vertex, flags_of(me, l, s->vertex) | PM_ROOT);
+            s->live = 0;
+            s->running = false;
+        }
+    }
+}
+
+void pm_descend(pm_worker *me, const pm_graph *shared, pm_labeling *labeling, pm_descent *state,
+                uint32_t steps) {
+    const pm_graph g = *shared; /* locals stay in registers across stores to the pool */
+    pm_labeling l = *labeling;
+    pm_descent s = *state;
+    if (g.plain)
+        descend(me, &g, true, &l, &s, steps);
+    else
+        descend(me, shared, false, &l, &s, steps);
+    *labeling = l;
+    *state = s;
+}

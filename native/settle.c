@@ -1,0 +1,117 @@
+/* Algorithm 2 of the paper: what the local graphs tell of the cluster-level blocks. */
+#include "local.h"
+#include "sets.h"
+
+void pm_unite_hubs(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *c, const pm_sets *sets) {
+    for (uint32_t v = start; v < stop && !failed(me); v++) {
+        if (!is_hub(me, c, v)) continue;
+        uint32_t root = pm_search_place(me, c, v).cluster;
+        FOR_NEIGHBORS (w, me, c->graph, v) {
+            if (w > v) break;
+            if (is_hub(me, c, w)) unite(me, sets, root, pm_search_place(me, c, w).cluster, &root);
+        }
+    }
+}
+
+void pm_keep_orphans(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *c, const pm_sets *sets,
+                     pm_list *kept) {
+    batch out;
+    batch_open(&out, kept);
+    if (!open_workspace(me)) return;
+    const idset *seen = &space_of(me)->search.seen;
+    for (uint32_t v = start; v < stop && !failed(me); v++) {
+        uint32_t size = orphan_starting_at(me, c, v), root = NONE;
+        if (!size) continue;
+        bool keep = size >= c->k;
+        for (uint32_t i = 0; seen->count - size > 1 && i < seen->count; i++) {
+            if (!saw_hub(me, i)) continue;
+            uint32_t hub = pm_search_place(me, c, idset_items(seen)[i]).cluster;
+            keep |= unite(me, sets, root == NONE ? hub : root, hub, &root);
+        }
+        if (keep) batch_add(me, &out, v);
+    }
+    batch_flush(me, &out);
+}
+
+static void add_weight(pm_worker *me, const pm_labeling *l, uint32_t cluster, uint32_t vertices) {
+    uint32_t block = block_of(me, l, cluster);
+    add32(me, block == NONE ? l->block + cluster : &l->blocks[block].weight, vertices);
+}
+
+static void store_true_block(pm_worker *me, const pm_biconnectivity *o, uint32_t block, true_block found) {
+    if (found.name != NONE) store64(me, o->origin + block, pack(found.name + 1, found.head + 1));
+    if (found.top != NONE) store32(me, o->top + block, found.top + 1);
+}
+
+/* Each cluster-level block under a hub is a true block. The hub also counts its pieces, in one write. */
+static void settle_hub(pm_worker *me, const pm_biconnectivity *o, uint32_t cluster, uint32_t hub,
+                       pm_tally *tally) {
+    const pm_labeling *l = &o->labeling;
+    uint32_t weight = 1, hanging = 0, previous = NONE, top = two_edge_of(hub, flags_of(me, l, cluster), NONE);
+    FOR_NEIGHBORS (w, me, o->graph, hub) {
+        if (w == previous) continue;
+        previous = w;
+        seat at = pm_seat(me, o, w);
+        if (failed(me)) return;
+        if (!at.size) {
+            uint32_t block = block_of(me, l, at.cluster);
+            if (block == NONE || head_of(me, l, block) != cluster || load64(me, o->origin + block)) continue;
+            store_true_block(me, o, block, (true_block){w, hub, top});
+            tally->blocks++;
+        } else if (at.cluster == cluster && pm_is_first_link(me, o->graph, hub, w)) {
+            weight += at.size;
+            hanging += at.hubs == 1;
+        }
+    }
+    add_weight(me, l, cluster, weight);
+    count_heads(me, l, cluster, MIN(hanging, 2));
+    tally_flags(tally, flags_of(me, l, cluster));
+}
+
+static void settle_local(pm_worker *me, const pm_biconnectivity *o, seat at, pm_tally *tally) {
+    if (!pm_load_local(me, o, at, false)) return;
+    const local_space *local = &space_of(me)->local;
+    const local_node *nodes = local_nodes(me);
+    uint32_t members = member_count(me);
+    tally->blocks += local->new_blocks;
+    for (uint32_t i = 0; i < members; i++) tally_flags(tally, nodes[i].flags);
+    if (at.size) return;
+    add_weight(me, &o->labeling, at.cluster, members);
+    for (uint32_t i = members; i < local->count; i++)
+        if (i != local->root)
+            store_true_block(me, o, idset_items(&local->outside)[i - members], nodes[i].block);
+}
+
+void pm_settle_clusters(pm_worker *me, uint32_t start, uint32_t stop, const pm_biconnectivity *o,
+                        pm_tally *tally) {
+    const pm_clusters *c = o->clusters;
+    pm_tally part = {0};
+    if (!open_workspace(me)) return;
+    run_range range = range_of_runs(me, c, start, stop);
+    for (uint32_t cluster = range.first_cluster; cluster < range.end_cluster && !failed(me); cluster++) {
+        uint32_t center = center_of_cluster(me, c, cluster);
+        if (is_hub(me, c, center))
+            settle_hub(me, o, cluster, center, &part);
+        else
+            settle_local(me, o, (seat){cluster, 0, 0, 0}, &part);
+    }
+    for (uint32_t v = range.first_vertex; v < range.end_vertex && !failed(me); v++) {
+        seat piece = piece_starting_at(me, o, v);
+        if (piece.size) settle_local(me, o, piece, &part);
+    }
+    pm_add_tally(tally, &part);
+}
+
+/* The paper's leaffix over root biconnectivity, from the top. */
+void pm_inherit(pm_worker *me, uint32_t start, uint32_t stop, const pm_biconnectivity *o) {
+    const pm_labeling *l = &o->labeling;
+    for (uint32_t i = start; i < stop; i++) {
+        uint32_t block = l->block_count - 1 - i;
+        true_block own = true_block_of(me, o, block);
+        if (own.name != NONE && own.top != NONE) continue;
+        true_block above = true_block_of(me, o, block_of(me, l, head_of(me, l, block)));
+        if (own.name != NONE) above.name = NONE;
+        if (own.top != NONE) above.top = NONE;
+        store_true_block(me, o, block, above);
+    }
+}

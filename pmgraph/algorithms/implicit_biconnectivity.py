@@ -1,0 +1,91 @@
+"""Section 5.3: the biconnectivity oracle in sublinear writes, for any degrees.
+
+A hub is a vertex of high degree, and a cluster by itself. The rest of the graph is decomposed without the
+hubs. A component of that rest with no center is a piece: it is never stored, and a search finds it again.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pmgraph._native import ffi, lib
+from pmgraph.algorithms.clusters import Clusters, ClustersGraph
+from pmgraph.algorithms.connectivity import spanning_forest
+from pmgraph.algorithms.decomposition import large_orphans, sampled_centers, secondary_centers, tabulate
+from pmgraph.algorithms.labeling import Labeling, counts_of, label
+from pmgraph.algorithms.paper_connectivity import connected_sets
+from pmgraph.algorithms.sets import Sets
+from pmgraph.algorithms.settings import Built
+from pmgraph.graphs.topology import NONE, Topology
+from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.run import Run
+
+_HUB_DEGREE_PER_K = 2  # so there are at most m/k hubs
+_MIN_HUB_DEGREE = 8
+_TUNED_SIZE_PER_K = 4  # few sampled clusters are larger, so few secondary centers are needed
+_SMALLEST_CUT = 1 / 8  # of the cluster size; smaller cuts could take Theta(n) centers
+
+
+def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> Built:
+    """Theorem 5.3 and Algorithm 2.
+
+    Writes: O(n/k) on bounded degree, and O((n + m)/k) on any graph. Reads: four sweeps of the clusters, each
+    O(k (n + m)) by single searches or O(n + m) in windows. Heap: one local graph, and the window.
+    """
+    clusters = _decompose(run, graph, k, seed, as_published)
+    labeling = Labeling.empty(run, clusters.count, clusters.count)
+    origin, top = run.array(clusters.count, np.uint64), run.array(clusters.count, np.uint32)
+
+    if as_published:
+        forest = connected_sets(run, ClustersGraph(clusters), 1 / k, seed, forest=True)
+    else:
+        forest = spanning_forest(run, ClustersGraph(clusters))
+    label(run, ClustersGraph(replace(clusters, piece_cycles=True)), forest, labeling, of_vertices=False)
+
+    run.phase("local graphs")
+    oracle = ffi.new("pm_biconnectivity *", [graph.c, clusters.c, labeling.c[0], origin.c, top.c])
+    tally = ffi.new("pm_tally *")
+    clusters.sweep(run, lambda worker, *runs: worker.call(lib.pm_settle_clusters, *runs, oracle, tally))
+
+    run.phase("propagation")
+    run.each(lib.pm_inherit, labeling.block_count, oracle, in_order=True)
+    run.each(lib.pm_weigh_blocks, labeling.block_count, labeling.c, in_order=True)
+    origin.shrink(labeling.block_count)
+    top.shrink(labeling.block_count)
+    arrays = clusters.table() | labeling.arrays() | {"origin": origin, "top": top}
+    return Built(arrays, counts_of(tally), {"hub_degree": clusters.hub_degree})
+
+
+def _decompose(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> Clusters:
+    sampled = sampled_centers(run, graph, k, seed, windowed=not as_published)
+    hub_degree = max(_HUB_DEGREE_PER_K * k, _MIN_HUB_DEGREE)
+    if graph.max_degree > hub_degree:
+        sampled = replace(sampled, hub_degree=hub_degree)
+        hubs, orphans = _hubs_and_their_links(run, replace(sampled, windows=None))
+        primary = [hubs, orphans]
+    else:
+        orphans, _ = large_orphans(run, sampled)
+        primary = [orphans]
+    size = min(k if as_published else _TUNED_SIZE_PER_K * k, NONE - 1)
+    secondary = secondary_centers(run, sampled, orphans, size, max(1, int(size * _SMALLEST_CUT)))
+    return tabulate(run, sampled, primary, [secondary])[0]
+
+
+def _hubs_and_their_links(run: Run, sampled: Clusters) -> tuple[PoolArray, PoolArray]:
+    """The hubs, and the orphans to store: the large ones, and those that join hubs which were apart.
+
+    Any other piece lies on a cycle with its hubs, and the clusters graph shows it as a cycle through them.
+    """
+    run.phase("hubs")
+    graph = sampled.graph
+    found = run.list(min(graph.node_count, 2 * graph.max_edges // sampled.hub_degree))
+    run.each(lib.pm_find_hubs, graph.node_count, sampled.c, found.c)
+    hubs = found.finish()
+    numbered, _ = tabulate(run, sampled, [hubs])
+    run.phase("pieces")
+    joined, kept = Sets.singletons(run, numbered.count), run.list(sampled.runs + len(hubs))
+    numbered.each_vertex(run, lib.pm_unite_hubs, joined.c)
+    numbered.each_vertex(run, lib.pm_keep_orphans, joined.c, kept.c)
+    return hubs, kept.finish()

@@ -1,0 +1,93 @@
+"""Section 5.2: the BC labeling, of the vertices or of the clusters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pmgraph._native import ffi, lib
+from pmgraph.algorithms.clusters import Nodes
+from pmgraph.algorithms.sets import Sets
+from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.run import DEFAULT_CHUNK, Run
+from pmgraph.nvm.store import Entry
+
+BLOCK_FIELDS = ffi.sizeof("pm_block") // 4
+
+
+class Labeling:
+    """For each node the block that holds its parent edge, and for each block its head."""
+
+    def __init__(self, block: PoolArray, flags: PoolArray, blocks: PoolArray) -> None:
+        self.block, self.flags, self.blocks = block, flags, blocks
+        self.c = ffi.new(
+            "pm_labeling *", [len(block), len(blocks) // BLOCK_FIELDS, block.c, flags.c, blocks.c]
+        )
+
+    @classmethod
+    def empty(cls, run: Run, nodes: int, max_blocks: int) -> Labeling:
+        block, flags = run.array(nodes, np.uint32), run.array(nodes, np.uint8)
+        return cls(block, flags, run.array(max_blocks * BLOCK_FIELDS, np.uint32, zeroed=False))
+
+    @classmethod
+    def stored(cls, entry: Entry, nodes: int) -> Labeling:
+        block, flags = entry.array("block", np.uint32, nodes), entry.array("flags", np.uint8, nodes)
+        return cls(block, flags, entry.array("blocks", np.uint32))
+
+    @property
+    def block_count(self) -> int:
+        return int(self.c.block_count)
+
+    def link(self, run: Run) -> None:
+        """Once the blocks are known, fill in their tree from the top."""
+        run.phase("block tree")
+        self.blocks.shrink(self.block_count * BLOCK_FIELDS)
+        run.each(lib.pm_link_blocks, self.block_count, self.c, in_order=True)
+
+    def arrays(self) -> dict[str, PoolArray]:
+        return {"block": self.block, "flags": self.flags, "blocks": self.blocks}
+
+
+def counts_of(tally: Any) -> dict[str, int]:
+    return {name: getattr(tally, name) for name in ("components", "bridges", "articulation_points", "blocks")}
+
+
+class EulerTour:
+    """Roots a spanning forest and numbers it in preorder. Writes: at most six for each node."""
+
+    def __init__(self, run: Run, forest: Sets) -> None:
+        run.phase("Euler tour")
+        n = len(forest.parent)
+        forest.flatten(run)
+        labels, edges = forest.arrays().values()
+        self.edge_count = len(edges) // 2
+        self._subtree, self._order = run.array(n, np.uint64), run.array(n, np.uint64, zeroed=False)
+        first_edge, next_edge = run.array(n, np.uint32), run.array(self.edge_count, np.uint64)
+        arrays = labels, edges, first_edge, next_edge, self._subtree, self._order
+        self.c = ffi.new("pm_tour *", [n, *(array.c for array in arrays)])
+        run.each(lib.pm_chain_edges, self.edge_count, self.c)
+        while not run.worker.call(lib.pm_walk_tour, self.c, DEFAULT_CHUNK):
+            run.report(self.c.numbered, n)
+        for array in (labels, edges, first_edge, next_edge):
+            array.release()
+
+
+def label(run: Run, graph: Nodes, forest: Sets, labeling: Labeling, of_vertices: bool) -> None:
+    """Lemma 5.1, for any spanning forest, which is used up.
+
+    The blocks are the components of the graph without its critical edges and without the non-tree edges
+    between an ancestor and a descendant. Writes: O(n). Reads: one sweep of the edges. Heap: O(1).
+    """
+    n = graph.node_count
+    tour = EulerTour(run, forest)
+    run.phase("low and high")
+    reach, blocks = run.array(n, np.uint64), Sets.singletons(run, n)
+    unions = graph.each(run, lib.pm_reach, tour.c, reach.c, blocks.c)
+    run.phase("critical edges")
+    unions += run.each(lib.pm_leaffix, n, tour.c, reach.c, blocks.c, labeling.c, in_order=True)
+    run.phase("BC labeling")
+    labeling.c.block_count = tour.edge_count - unions
+    assignment = ffi.new("pm_assignment *", [labeling.block_count, of_vertices])
+    run.each(lib.pm_assign_blocks, n, tour.c, blocks.c, labeling.c, assignment, in_order=True)
+    labeling.link(run)

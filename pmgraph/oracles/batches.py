@@ -1,0 +1,25 @@
+"""Running query kernels: a few questions on the caller's thread, and many on all processors."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from pmgraph.nvm.threads import Team, available_threads
+from pmgraph.nvm.worker import Worker
+
+
+class Batches(threading.local):
+    """One oracle's workers. Each calling thread has its own, which keeps its last local graph."""
+
+    def __init__(self) -> None:
+        self.worker = Worker()
+
+    def run(self, kernel: Callable[..., Any], count: int, chunk: int, *arguments: Any) -> None:
+        """`kernel(worker, start, stop, *arguments)` over 0..count."""
+        if count <= chunk:
+            self.worker.call(kernel, 0, count, *arguments)
+            return
+        with Team([Worker() for _ in range(available_threads())]) as team:
+            team.sweep(lambda worker, start, stop: worker.call(kernel, start, stop, *arguments), count, chunk)

@@ -1,0 +1,129 @@
+"""What a biconnectivity oracle knows of a vertex, by id. Both methods give the same facts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pmgraph._native import ffi, lib
+from pmgraph.algorithms.clusters import Clusters
+from pmgraph.algorithms.labeling import Labeling
+from pmgraph.graphs.topology import Ids, Topology
+from pmgraph.nvm.run import DEFAULT_CHUNK
+from pmgraph.nvm.store import Entry
+from pmgraph.nvm.worker import Worker, pointer
+from pmgraph.oracles.batches import Batches
+
+FACTS = np.dtype([(name, np.uint32) for name, _ in ffi.typeof("pm_facts").fields])
+NO_SIDE = 2**64 - 1
+Facts = NDArray[np.void]
+Flags = NDArray[np.bool_]
+
+
+def is_articulation_point(facts: Facts) -> Flags:
+    """A vertex that heads a block, or two if it is a root."""
+    flags = facts["flags"]
+    return np.asarray((flags & lib.PM_HEADS) > ((flags & lib.PM_ROOT) != 0))
+
+
+def is_below_bridge(facts: Facts) -> Flags:
+    return np.asarray((facts["flags"] & lib.PM_BRIDGE) != 0)
+
+
+def names_block(facts: Facts) -> Flags:
+    """True of exactly one vertex of each block."""
+    return np.asarray((facts["flags"] & lib.PM_NAMES_BLOCK) != 0)
+
+
+def lower_ends(us: Facts, vs: Facts) -> Facts:
+    """For each edge, an end whose own block holds it."""
+    return np.where(vs["head"] == us["vertex"], vs, us)
+
+
+class FactSource:
+    """The kernels of one stored oracle."""
+
+    def __init__(self, graph: Topology, entry: Entry, batches: Batches) -> None:
+        self._graph, self._batches = graph, batches
+        self._clusters = Clusters.stored(graph, entry, needs_table=True) if entry.meta["k"] else None
+        labeling = Labeling.stored(entry, self._clusters.count if self._clusters else graph.node_count)
+        self._c = ffi.new("pm_biconnectivity *", {"graph": graph.c, "labeling": labeling.c[0]})
+        if self._clusters:
+            self._c.clusters = self._clusters.c
+            self._c.origin = entry.array("origin", np.uint64, labeling.block_count).c
+            self._c.top = entry.array("top", np.uint32, labeling.block_count).c
+        self._chunk = max(1, DEFAULT_CHUNK // (self._clusters.k if self._clusters else 1))
+
+    def describe(self, *batches: Ids) -> list[Facts]:
+        """The facts of equally long batches. Each local graph is built once for them all."""
+        vertices = np.concatenate(batches)
+        (facts,) = self._by_home(lib.pm_describe, [vertices], [FACTS])
+        return list(facts.reshape(len(batches), -1))
+
+    def components(self, vertices: Ids) -> tuple[Ids, Ids]:
+        """Each vertex's component, and its size."""
+        components, sizes = self._apply(lib.pm_measure_components, [vertices], [np.uint32, np.uint32])
+        return components, sizes
+
+    def sides(self, failed: Ids, *batches: Ids) -> list[NDArray[np.uint64]]:
+        """Which part below each failed vertex holds each vertex, or NO_SIDE."""
+        inputs = [np.tile(failed, len(batches)), np.concatenate(batches)]
+        return list(self._by_home(lib.pm_sides, inputs, [np.uint64])[0].reshape(len(batches), -1))
+
+    def parts(self, vertex: int) -> list[int]:
+        """The sizes of the parts that hang from a vertex."""
+        worker, out = self._batches.worker, ffi.new("pm_buffer *")
+        return list(
+            worker.take(out, worker.call(lib.pm_list_parts, self._c, vertex, out), np.uint32).tolist()
+        )
+
+    def sums_of_parts(self, vertices: Ids, worker: Worker | None = None) -> list[NDArray[np.uint64]]:
+        """Their sum and sum of squares. `worker` is a sweep's, whose vertices are grouped already."""
+        if worker is None:
+            return self._by_home(lib.pm_sum_parts, [vertices], [np.uint64, np.uint64])
+        return self._apply(lib.pm_sum_parts, [vertices], [np.uint64, np.uint64], worker)
+
+    def climb(self, vertex: int, limit: int) -> Facts:
+        """The vertex, its head, that one's head, and on toward the root."""
+        chain = np.empty(limit, FACTS)
+        return chain[: self._batches.worker.call(lib.pm_climb, self._c, vertex, limit, pointer(chain))]
+
+    def sweep(self, worker: Worker) -> Iterator[Facts]:
+        """Every id once, in chunks, for O(n + m) time in all."""
+        n, out = self._graph.node_count, ffi.new("pm_buffer *")
+        by_id = ((start, min(start + DEFAULT_CHUNK, n)) for start in range(0, n, DEFAULT_CHUNK))
+        for start, stop in self._clusters.walk(worker) if self._clusters else by_id:
+            yield worker.take(out, worker.call(lib.pm_describe_range, start, stop, self._c, out), FACTS)
+
+    def order_by_home(self, vertices: Ids) -> NDArray[np.intp]:
+        """An order of asking in which each local graph is needed once."""
+        if not self._clusters or len(vertices) <= 2:
+            return np.arange(len(vertices))
+        return np.argsort(self._apply(lib.pm_homes, [vertices], [np.uint32])[0])
+
+    def _apply(
+        self, kernel: Callable[..., Any], inputs: list[Ids], dtypes: list[Any], worker: Worker | None = None
+    ) -> list[NDArray[Any]]:
+        inputs = [np.ascontiguousarray(array) for array in inputs]
+        outputs = [np.empty(len(inputs[0]), dtype) for dtype in dtypes]
+        arguments = self._c, *map(pointer, inputs + outputs)
+        if worker:
+            worker.call(kernel, 0, len(inputs[0]), *arguments)
+        else:
+            self._batches.run(kernel, len(inputs[0]), self._chunk, *arguments)
+        return outputs
+
+    def _by_home(
+        self, kernel: Callable[..., Any], inputs: list[Ids], dtypes: list[Any]
+    ) -> list[NDArray[Any]]:
+        """`_apply`, with the questions grouped by the cluster of their first input."""
+        if not self._clusters or len(inputs[0]) <= 2:
+            return self._apply(kernel, inputs, dtypes)
+        order = self.order_by_home(inputs[0])
+        outputs = self._apply(kernel, [array[order] for array in inputs], dtypes)
+        for output in outputs:
+            output[order] = output.copy()
+        return outputs

@@ -1,0 +1,121 @@
+"""What a failure would cut off, worked out from the facts of either biconnectivity oracle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pmgraph.errors import DamagedPoolError
+from pmgraph.graphs.topology import NONE, Ids
+from pmgraph.nvm.worker import Worker
+from pmgraph.oracles import facts as about
+from pmgraph.oracles.facts import NO_SIDE, Facts, FactSource, Flags
+
+_FIRST_CLIMB = 4
+_WEAK = np.dtype([("pairs", np.uint64), ("first", np.uint32), ("second", np.uint32), ("is_edge", np.bool_)])
+
+
+@dataclass(frozen=True)
+class Separators:
+    """The articulation points and the bridges that each cut u from v, in order from u."""
+
+    vertices: list[Any]
+    edges: list[tuple[Any, Any]]
+
+
+@dataclass(frozen=True)
+class WeakPoint:
+    """A vertex or a bridge (the other is None), and how many pairs of vertices its failure separates.
+
+    A failed vertex is in none of the pairs.
+    """
+
+    vertex: Any
+    edge: tuple[Any, Any] | None
+    pairs: int
+
+
+def stay_together_without_vertex(source: FactSource, us: Ids, vs: Ids, failed: Ids) -> Flags:
+    """For pairs that are connected."""
+    u_sides, v_sides = source.sides(failed, us, vs)
+    return np.asarray((u_sides == v_sides) & (us != failed) & (vs != failed))
+
+
+def stay_together_without_edge(source: FactSource, us: Ids, vs: Ids, lower: Facts) -> Flags:
+    """For pairs that are connected, given the lower end of each failed edge."""
+    together, bridges = np.ones(len(us), np.bool_), about.is_below_bridge(lower)
+    ends, us, vs = lower["vertex"][bridges], us[bridges], vs[bridges]
+    u_sides, v_sides = source.sides(ends, us, vs)
+    together[bridges] = ((us == ends) | (u_sides != NO_SIDE)) == ((vs == ends) | (v_sides != NO_SIDE))
+    return together
+
+
+def separators(source: FactSource, u: int, v: int, n: int) -> tuple[Ids, Ids]:
+    """The vertices and the edges between connected u and v.
+
+    Both ends climb from head to head until they meet. Every head before that is a separator, and the climbs
+    double, so the time follows the length of the answer.
+    """
+    legs = [source.climb(u, _FIRST_CLIMB), source.climb(v, _FIRST_CLIMB)]
+    while not (shared := np.isin(legs[0]["vertex"], legs[1]["vertex"])).any():
+        if all(leg["head"][-1] == NONE or len(leg) > n for leg in legs):
+            raise DamagedPoolError(
+                "the pool is damaged: its blocks form no tree; `pmgraph check` names the part"
+            )
+        legs = [np.concatenate([leg, source.climb(int(leg["head"][-1]), len(leg))]) for leg in legs]
+    meeting = legs[0]["vertex"][shared.argmax()]
+    up, down = (leg[: (leg["vertex"] == meeting).argmax()] for leg in legs)
+    turns_at_vertex = len(up) and len(down) and up["block"][-1] != down["block"][-1]
+    middle = np.array([meeting] if turns_at_vertex else [], np.uint32)
+    vertices = np.concatenate([up["vertex"][1:], middle, down["vertex"][:0:-1]])
+    up, down = up[about.is_below_bridge(up)], down[about.is_below_bridge(down)][::-1]
+    edges = np.column_stack(
+        [np.concatenate([up["vertex"], down["head"]]), np.concatenate([up["head"], down["vertex"]])]
+    )
+    return vertices, edges
+
+
+def vertex_impact(source: FactSource, vertex: int, component_size: int) -> list[int]:
+    parts = source.parts(vertex)
+    rest = component_size - 1 - sum(parts)
+    return sorted([*parts, rest] if rest else parts, reverse=True)
+
+
+def edge_impacts(source: FactSource, lower: Facts) -> list[list[int]]:
+    vertices = lower["vertex"]
+    sizes = source.components(vertices)[1].astype(np.int64)
+    below = np.where(about.is_below_bridge(lower), source.sums_of_parts(vertices)[0].astype(np.int64) + 1, 0)
+    parts = np.sort(np.column_stack([below, sizes - below]))[:, ::-1].tolist()
+    return [pair if pair[1] else pair[:1] for pair in parts]
+
+
+def weakest(source: FactSource, count: int) -> NDArray[np.void]:
+    """One sweep, which keeps only the best so far. Ties go to vertices, and then to lower ids."""
+    best, worker = np.empty(0, _WEAK), Worker()
+    for facts in source.sweep(worker):
+        found = _weak_points(
+            source, worker, facts[about.is_articulation_point(facts) | about.is_below_bridge(facts)]
+        )
+        if len(best) == count:
+            found = found[found["pairs"] >= best["pairs"][-1]]
+        if len(found) > count:
+            found = found[found["pairs"] >= np.partition(found["pairs"], -count)[-count]]
+        best = np.concatenate([best, found])
+        best = best[np.lexsort((best["second"], best["first"], best["is_edge"], ~best["pairs"]))[:count]]
+    return best
+
+
+def _weak_points(source: FactSource, worker: Worker, facts: Facts) -> NDArray[np.void]:
+    below, squares = source.sums_of_parts(facts["vertex"], worker)
+    _, some, which = np.unique(facts["component"], return_index=True, return_inverse=True)
+    others = source.components(facts["vertex"][some])[1][which].astype(np.uint64) - 1
+    above = others - below
+    points = np.zeros((2, len(facts)), _WEAK)
+    vertices, edges = points
+    vertices["pairs"], vertices["first"] = (others**2 - squares - above**2) // 2, facts["vertex"]
+    edges["pairs"], edges["is_edge"] = (below + 1) * above, True
+    edges["first"], edges["second"] = np.sort([facts["vertex"], facts["head"]], axis=0)
+    return points[np.array([about.is_articulation_point(facts), about.is_below_bridge(facts)])]

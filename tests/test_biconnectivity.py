@@ -1,0 +1,331 @@
+import itertools
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+import reference
+import samples
+
+import pmgraph
+
+LINEAR = [{"method": "linear", "algorithm": name} for name in ("tuned", "paper")]
+BUILDS = LINEAR + [{"k": k, "algorithm": name} for k in (2, 16) for name in ("tuned", "paper")]
+
+
+def sets(groups):
+    return Counter(map(frozenset, groups))
+
+
+def pairs_apart(sizes):
+    return sum(a * b for a, b in itertools.combinations(sizes, 2))
+
+
+def assert_structure(oracle, truth):
+    n, everyone, blocks = truth.n, np.arange(truth.n), truth.blocks()
+    us, vs = np.divmod(np.arange(n * n), max(n, 1))
+    a, b = np.array(truth.edges, int).reshape(-1, 2).T
+    assert oracle.summary() == {
+        "vertices": n,
+        "edges": len(truth.edges),
+        "components": truth.count,
+        "bridges": len(truth.bridges),
+        "articulation_points": len(truth.articulation_points),
+        "blocks": len(set(blocks.values())),
+        "two_edge_components": len(set(truth.two_edge)),
+    }
+    assert sorted(oracle.articulation_points()) == truth.articulation_points
+    assert np.flatnonzero(oracle.is_articulation_point(everyone)).tolist() == truth.articulation_points
+    assert sorted(oracle.bridges()) == truth.bridges
+    assert oracle.is_bridge(b, a).tolist() == [edge in truth.bridges for edge in truth.edges]
+    assert sets(oracle.blocks()) == sets(set(blocks.values()))
+    assert np.array_equal(oracle.connected(us, vs), truth.labels[us] == truth.labels[vs])
+    assert np.array_equal(oracle.biconnected(us, vs), truth.biconnected().ravel())
+    assert np.array_equal(oracle.two_edge_connected(us, vs), truth.two_edge[us] == truth.two_edge[vs])
+
+    labels = oracle.block(a, b).tolist()
+    assert labels == oracle.block(b, a).tolist()
+    members = set(zip(labels, map(blocks.get, truth.edges), strict=True))
+    assert len(members) == len(set(labels)) == len(set(blocks.values()))
+    tree = [(label, x) for label, block in members for x in block if x in truth.articulation_points]
+    assert sorted(oracle.block_cut_tree()) == sorted(tree)
+    two_edge = oracle.two_edge_component(everyone)
+    assert sorted(oracle.bridge_tree()) == sorted(
+        (two_edge[u], two_edge[v], (u, v)) for u, v in truth.bridges
+    )
+    assert sets(oracle.two_edge_components()) == sets(np.flatnonzero(two_edge == t) for t in set(two_edge))
+
+
+def assert_failures(oracle, truth, random):
+    n, edges = truth.n, sorted(truth.without_edge)
+    us, vs, xs = random.integers(n, size=(3, 1500))
+    after = truth.without_vertex
+    expected = (after[xs, us] == after[xs, vs]) & (us != xs) & (vs != xs)
+    assert np.array_equal(oracle.connected(us, vs, without_vertex=xs), expected)
+    assert oracle.component_size(range(n)).tolist() == np.bincount(truth.labels)[truth.labels].tolist()
+    assert oracle.vertex_impact(range(n)).tolist() == [truth.vertex_impact(x) for x in range(n)]
+    if edges:
+        which = random.integers(len(edges), size=len(us))
+        after = np.array([truth.without_edge[edge] for edge in edges])
+        failed = np.array(edges)[which]
+        assert np.array_equal(
+            oracle.connected(us, vs, without_edge=failed), after[which, us] == after[which, vs]
+        )
+        assert oracle.edge_impact(*np.array(edges).T).tolist() == [truth.edge_impact(edge) for edge in edges]
+    for u, v in zip(us[:8].tolist(), vs[:8].tolist(), strict=True):
+        if truth.labels[u] == truth.labels[v]:
+            found = oracle.separators(u, v)
+            assert (found.vertices, found.edges) == truth.separators(u, v)
+    weak = [(x, None, pairs_apart(truth.vertex_impact(x))) for x in truth.articulation_points]
+    weak += [(None, edge, pairs_apart(truth.edge_impact(edge))) for edge in truth.bridges]
+    weak.sort(key=lambda point: -point[2])
+    for count in (3, 1000):
+        assert [(point.vertex, point.edge, point.pairs) for point in oracle.weakest(count)] == weak[:count]
+
+
+def check_random_multigraph(seed):
+    n, edges = samples.multigraph(seed, most=[14, 40, 110][seed % 3])
+    truth, random = reference.ByDeletion(n, edges), np.random.default_rng(seed)
+    implicit = [
+        {"k": int(random.choice([1, 2, 3, 4, 4, 6, 9, n + 1])), "algorithm": name}
+        for name in ("tuned", "tuned", "paper")
+    ]
+    with samples.stored(n, edges) as pool:
+        for build in LINEAR + implicit:
+            memory, threads = int(random.choice([1_500, 4_000, 1 << 20])), int(random.choice([1, 2, 7]))
+            oracle = pool.build_biconnectivity(
+                seed=int(random.integers(99)), memory=memory, threads=threads, **build
+            )
+            assert_structure(oracle, truth)
+            assert_failures(oracle, truth, random)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_random_multigraphs(seed):
+    check_random_multigraph(seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", range(1000, 1600, 100))
+def test_more_random_multigraphs(first):
+    for seed in range(first, first + 100):
+        check_random_multigraph(seed)
+
+
+def assert_like_networkx(oracle, graph):
+    assert sorted(oracle.articulation_points()) == sorted(nx.articulation_points(graph))
+    assert sets(oracle.bridges()) == sets(nx.bridges(graph))
+    assert sets(oracle.blocks()) == sets(nx.biconnected_components(graph))
+
+
+@pytest.mark.parametrize("numbering", range(3))
+def test_every_graph_of_up_to_seven_vertices(numbering):
+    graph = nx.disjoint_union_all(nx.graph_atlas_g())
+    n, edges = len(graph), np.array(graph.edges)
+    if numbering:
+        n, edges = samples.shuffled((n, edges), numbering)
+        graph = nx.empty_graph(n)
+        graph.add_edges_from(edges.tolist())
+    cuts, bridges = sorted(nx.articulation_points(graph)), sets(nx.bridges(graph))
+    blocks = sets(nx.biconnected_components(graph))
+    with samples.stored(n, edges) as pool:
+        for build in LINEAR + [
+            {"k": k, "algorithm": name} for k in (1, 2, 3, 5, 8) for name in ("tuned", "paper")
+        ]:
+            oracle = pool.build_biconnectivity(seed=numbering, **build)
+            assert (sorted(oracle.articulation_points()), sets(oracle.bridges())) == (cuts, bridges)
+            assert sets(oracle.blocks()) == blocks
+            assert oracle.summary()["blocks"] == len(blocks)
+
+
+CASES = {
+    "back edge to a head": [(0, 3), (1, 2), (1, 3), (2, 3)],
+    "high is a maximum": [(0, 1), (1, 2), (2, 3), (3, 0)],
+    "a triangle has no bridge": [(0, 1), (1, 2), (2, 0)],
+    "virtual trees merge blocks": [(0, 1), (0, 2), (0, 3), (0, 4), (1, 3), (2, 4)],
+    "doubled link": [(0, 1), (1, 2), (1, 2), (2, 3)],
+    "two components": [(0, 1), (1, 2), (2, 3), (3, 1), (4, 5)],
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_counterexamples_under_every_numbering(name):
+    """All numberings lie side by side, so every root and every spanning tree turns up."""
+    edges = np.array(CASES[name])
+    size = edges.max() + 1
+    numberings = np.array(list(itertools.permutations(range(size))))
+    numberings += size * np.arange(len(numberings))[:, None]
+    truth = reference.ByDeletion(size, edges)
+    with samples.stored(numberings.size, numberings[:, edges]) as pool:
+        for build in BUILDS:
+            oracle = pool.build_biconnectivity(**build)
+            assert sorted(oracle.articulation_points()) == sorted(
+                numberings[:, truth.articulation_points].ravel()
+            )
+            assert sets(oracle.bridges()) == sets(ids[list(e)] for ids in numberings for e in truth.bridges)
+            assert sets(oracle.blocks()) == sets(
+                ids[list(b)] for ids in numberings for b in set(truth.blocks().values())
+            )
+
+
+@pytest.mark.parametrize("build", BUILDS)
+def test_virtual_trees_do_not_merge_blocks(build):
+    edges = [(0, v) for v in range(1, 41)] + [(v, v + 20) for v in range(1, 21)]
+    with samples.stored(41, edges) as pool:
+        oracle = pool.build_biconnectivity(graph=pool.graph.bounded_degree(), **build)
+    assert_structure(oracle, reference.ByDeletion(41, edges))
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize(("n", "edges"), [(0, []), (1, []), (2, [(0, 1)]), (4, [(0, 1), (1, 2), (2, 0)])])
+def test_tiny_graphs(build, n, edges):
+    with samples.stored(n, edges) as pool:
+        assert_structure(pool.build_biconnectivity(**build), reference.ByDeletion(n, edges))
+
+
+def spider_chain(n, legs):
+    """Vertices of degree near k with legs of length two: splitting down to k would take n/4 centers."""
+    size = 2 * legs + 1
+    bodies = np.arange(0, n - size, size)
+    knees = (bodies[:, None] + np.arange(1, size, 2)).ravel()
+    edges = [np.column_stack([bodies[:-1], bodies[1:]]), np.column_stack([bodies.repeat(legs), knees])]
+    return len(bodies) * size, np.vstack([*edges, np.column_stack([knees, knees + 1])])
+
+
+def subdivided_clique(size):
+    ends = np.array(list(itertools.combinations(range(size), 2)))
+    middles = size + np.arange(len(ends))
+    return size + len(ends), np.column_stack([ends.T.ravel(), np.tile(middles, 2)])
+
+
+def shapes(n):
+    """Each with its (bridges, articulation points, blocks), or None to ask networkx."""
+    _, spokes = samples.star(n)
+    blades = np.arange(1, n + 1).reshape(-1, 2)
+    chords = np.column_stack([np.arange(0, n - 4, 4), np.arange(4, n, 4)])
+    return {
+        "path": lambda: (samples.path(n), (n - 1, n - 2, n - 1)),
+        "cycle": lambda: (samples.cycle(n), (0, 0, 1)),
+        "star": lambda: (samples.star(n), (n, 1, n)),
+        "separate edges": lambda: ((2 * n, np.arange(2 * n).reshape(-1, 2)), (n, 0, n)),
+        "windmill": lambda: ((n + 1, np.vstack([spokes, blades])), (0, 1, n // 2)),
+        "K(2,n)": lambda: ((n + 2, np.vstack([spokes, spokes + np.array([n + 1, 0])])), (0, 0, 1)),
+        "chain of cycles": lambda: (
+            (n - 3, np.vstack([samples.path(n - 3)[1], chords])),
+            (0, n // 4 - 2, n // 4 - 1),
+        ),
+        "subdivided clique": lambda: (subdivided_clique(int((2 * n) ** 0.5)), (0, 0, 1)),
+        "spiders": lambda: (spider_chain(n, 30), None),
+        "grid": lambda: (samples.grid(n // 50, 50, 0.6), None),
+        "scattered": lambda: (samples.sparse(n, n + n // 3), None),
+        "hubs": lambda: (samples.hubs(n), None),
+    }
+
+
+def check_shape(size, name, builds):
+    (n, edges), counts = shapes(size)[name]()
+    with samples.stored(n, edges, keep=False) as pool:
+        graph, m = None if counts else nx.Graph(pool.graph.edges()), pool.graph.m
+        for build in builds:
+            oracle = pool.build_biconnectivity(threads=2, **build)
+            summary, k = oracle.summary(), oracle.k
+            listed = [
+                sum(1 for _ in listing())
+                for listing in (oracle.bridges, oracle.articulation_points, oracle.blocks)
+            ]
+            assert [summary["bridges"], summary["articulation_points"], summary["blocks"]] == listed
+            if counts:
+                assert tuple(listed) == counts
+            else:
+                assert_like_networkx(oracle, graph)
+            if oracle.algorithm == "paper":
+                assert oracle.cost.heap_bytes <= 2 * (64 << 10)
+            if not k:
+                assert oracle.nbytes <= 32 * n
+            elif oracle.algorithm == "tuned":
+                units = (n if name in ("path", "cycle", "grid", "chain of cycles") else n + m) / k
+                assert oracle.cost.writes <= 40 * units
+                assert oracle.nbytes <= 80 * units
+                assert oracle.cost.heap_bytes <= build.get("memory", 8 << 20)
+
+
+@pytest.mark.parametrize("name", shapes(8))
+def test_shapes_are_exact_and_sublinear(name):
+    check_shape(
+        20_000, name, [*LINEAR, {"k": 32}, {"k": 8, "memory": 128 << 10}, {"k": 16, "algorithm": "paper"}]
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["path", "cycle", "star", "separate edges"])
+def test_a_million_vertices(name):
+    check_shape(10**6, name, [*LINEAR, {"k": 32}])
+
+
+@pytest.mark.parametrize("name", ["grid", "hubs", "spiders", "path"])
+def test_four_times_the_k_gives_a_third_of_the_papers_writes(name):
+    with samples.stored(*shapes(40_000)[name]()[0]) as pool:
+        few, many = (pool.build_biconnectivity(k=k, algorithm="paper").cost.writes for k in (64, 16))
+    assert few <= 0.35 * many + 10_000
+
+
+@pytest.mark.parametrize("build", LINEAR)
+def test_eight_times_the_edges_barely_adds_writes(build):
+    writes = []
+    for m in (40_000, 320_000):
+        with samples.stored(*samples.sparse(10_000, m)) as pool:
+            writes.append(pool.build_biconnectivity(omega=256, **build).cost.writes)
+    assert writes[1] <= 1.5 * writes[0]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_views_and_lattices_after_reopening(seed):
+    n, edges = samples.hubs(70, seed)
+    source = (
+        pmgraph.Lattice((4, 3, 5), 0.5, seed, periodic=True) if seed % 2 else np.vstack([edges, edges[:20]])
+    )
+    with pmgraph.create(None, source, **({} if seed % 2 else {"n": n, "parallel_edges": "keep"})) as pool:
+        view = pool.graph.sample(0.8, seed).without([pool.graph.n - 1, pool.graph.n - 2])
+        truth = reference.ByDeletion(view.n, list(view.edges()))
+        for build in BUILDS:
+            pool.build_biconnectivity(graph=view, **build)
+            oracle = pmgraph.open(pool.path)["biconnectivity"]
+            assert_structure(oracle, truth)
+            assert_failures(oracle, truth, np.random.default_rng(seed))
+
+
+def test_a_quarter_of_a_critical_lattices_edges_are_bridges():
+    with pmgraph.create(None, pmgraph.Lattice((1024, 1024), p=0.5, periodic=True)) as pool:
+        linear, implicit = (pool.build_biconnectivity(k=k).summary() for k in (None, 32))
+    assert linear == implicit
+    assert linear["bridges"] / (2 * 1024**2) == pytest.approx(0.25, abs=0.003)
+
+
+@pytest.mark.parametrize("build", BUILDS)
+def test_the_path_a_b_c(build):
+    with pmgraph.create(None, [("a", "b"), ("b", "b"), ("b", "c"), ("x", "x")]) as pool:
+        oracle = pool.build_biconnectivity(**build)
+    assert sets(oracle.blocks()) == sets(["ab", "bc"])
+    assert sorted(oracle.bridges()) == [("a", "b"), ("b", "c")]
+    assert oracle.separators("a", "c") == pmgraph.Separators(["b"], [("a", "b"), ("b", "c")])
+    assert oracle.separators("a", "a") == pmgraph.Separators([], [])
+    assert [oracle.vertex_impact(x) for x in "abx"] == [[2], [1, 1], []]
+    assert oracle.edge_impact("a", "b") == [2, 1]
+    assert oracle.connected("b", "c", without_edge=("a", "b")) is True
+    assert oracle.connected("b", "c", without_edge=[("a", "b"), ("c", "b")]).tolist() == [True, False]
+    assert oracle.connected("b", "b", without_vertex="b") is False
+    assert oracle.weakest(1) == [pmgraph.WeakPoint(None, ("a", "b"), 2)]
+    for ask in (
+        oracle.is_bridge,
+        oracle.block,
+        oracle.edge_impact,
+        lambda *e: oracle.connected("a", "b", without_edge=e),
+    ):
+        with pytest.raises(KeyError, match=r"\('a', 'c'\) is not an edge"):
+            ask("a", "c")
+    with pytest.raises(KeyError, match="'z' is not in the graph"):
+        oracle.connected("a", "b", without_vertex="z")
+    with pytest.raises(ValueError, match="'a' and 'x' are not connected"):
+        oracle.separators("a", "x")
+    with pytest.raises(ValueError, match="not both"):
+        oracle.connected("a", "b", without_vertex="c", without_edge=("a", "b"))
