@@ -16,7 +16,18 @@ from pmgraph.experiments.generators import BENCH_KINDS
 from pmgraph.experiments.machine import describe_machine
 from pmgraph.nvm.files import temporary_path
 
-FAMILIES = ("builds", "queries", "writes", "heap", "lattice", "delay", "real", "failures", "growth")
+FAMILIES = (
+    "builds",
+    "queries",
+    "writes",
+    "heap",
+    "lattice",
+    "delay",
+    "real",
+    "failures",
+    "growth",
+    "loading",
+)
 for family in FAMILIES:
     importlib.import_module(f"benchmarks.{family}")
 

@@ -31,6 +31,49 @@ void pm_group_records(const uint64_t *records, size_t count, size_t width, uint6
         memcpy(grouped + next[(*record - least) >> shift]++ * width, record, width * sizeof *record);
 }
 
+enum { MAX_DIGIT_BITS = 11 };
+
+INLINE void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, size_t width, uint64_t least,
+                          unsigned shift, unsigned bits) {
+    uint32_t next[1 << MAX_DIGIT_BITS], mask = (1u << bits) - 1, total = 0;
+    const uint64_t *end = from + count * width;
+    memset(next, 0, sizeof *next << bits);
+    for (const uint64_t *record = from; record < end; record += width)
+        next[(*record - least) >> shift & mask]++;
+    for (uint32_t digit = 0; digit <= mask; digit++) {
+        uint32_t size = next[digit];
+        next[digit] = total;
+        total += size;
+    }
+    for (const uint64_t *record = from; record < end; record += width) {
+        uint64_t *place = to + next[(*record - least) >> shift & mask]++ * width;
+        for (size_t i = 0; i < width; i++) place[i] = record[i];
+    }
+}
+
+bool pm_sort_records(uint64_t *records, uint64_t *spare, size_t count, size_t width) {
+    uint64_t least = UINT64_MAX, most = 0;
+    bool ascending = true;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t key = records[i * width];
+        ascending &= key >= most;
+        least = MIN(least, key);
+        most = MAX(most, key);
+    }
+    if (ascending) return false;
+    unsigned key_bits = 64 - (unsigned)__builtin_clzll(most - least);
+    unsigned passes = (key_bits + MAX_DIGIT_BITS - 1) / MAX_DIGIT_BITS,
+             bits = (key_bits + passes - 1) / passes;
+    for (unsigned pass = 0; pass < passes; pass++) {
+        uint64_t *from = pass % 2 ? spare : records, *to = pass % 2 ? records : spare;
+        if (width == 1)
+            sort_by_digit(from, to, count, 1, least, pass * bits, bits);
+        else
+            sort_by_digit(from, to, count, width, least, pass * bits, bits);
+    }
+    return passes % 2;
+}
+
 INLINE void start_list(pm_worker *me, pm_lists *lists, uint64_t vertex) {
     lists->max_degree = MAX(lists->max_degree, lists->arcs - lists->list_start);
     lists->list_start = lists->arcs;

@@ -64,19 +64,20 @@ INLINE uint64_t bytes_at(const uint8_t *text, size_t count) {
     return value;
 }
 
+/* Covers the last 8 bytes, or all of a shorter word, without reading outside it. */
+INLINE uint64_t last_bytes(const uint8_t *word, size_t length) {
+    if (length >= 8) return bytes_at(word + length - 8, 8);
+    if (length >= 4) return bytes_at(word, 4) << 32 | bytes_at(word + length - 4, 4);
+    return length ? (uint64_t)(word[0] << 16 | word[length / 2] << 8 | word[length - 1]) : 0;
+}
+
 /* Part of the file format. Each pool draws its own seed, so no file can be made to collide. */
 INLINE uint32_t hash_word(uint64_t seed, const uint8_t *word, size_t length) {
     const uint64_t golden = 0x9e3779b97f4a7c15;
-    uint64_t state = fold(seed ^ length, golden), last = 0;
+    uint64_t state = fold(seed ^ length, golden);
     for (size_t done = 0; done + 8 < length; done += 8)
         state = fold(state ^ bytes_at(word + done, 8), golden);
-    if (length >= 8)
-        last = bytes_at(word + length - 8, 8);
-    else if (length >= 4)
-        last = bytes_at(word, 4) << 32 | bytes_at(word + length - 4, 4);
-    else if (length)
-        last = (uint64_t)(word[0] << 16 | word[length / 2] << 8 | word[length - 1]);
-    return high_half(fold(state ^ last, golden) * golden);
+    return high_half(fold(state ^ last_bytes(word, length), golden) * golden);
 }
 
 /* Rises with the hash, so a table is copied to a larger one in one sweep of both. */
@@ -107,11 +108,23 @@ INLINE void hash_and_prefetch(const pm_text_names *table, const uint8_t *text, c
         for (int tries = 0; tries < 4 && table->slots[slot] && high_half(table->slots[slot]) != hashes[i];
              tries++)
             slot = next_slot(table, slot);
-        likely[i] = (uint32_t)MIN(low_half(table->slots[slot]) - 1, table->n);
+        likely[i] = table->slots[slot] ? (uint32_t)MIN(low_half(table->slots[slot]) - 1, table->n) : 0;
         PREFETCH(table->starts + likely[i]);
+        PREFETCH(table->starts + likely[i] + 1);
     }
-    for (size_t i = 0; i < count; i++)
-        PREFETCH(table->text + MIN(table->starts[likely[i]], table->text_bytes));
+    for (size_t i = 0; i < count; i++) {
+        const uint8_t *name = table->text + MIN(table->starts[likely[i]], table->text_bytes);
+        PREFETCH(name);
+        PREFETCH(name + (spans[i].stop - spans[i].start) - 1);
+    }
+}
+
+/* memcmp reads ahead, into cache lines that were not fetched. */
+INLINE bool same_bytes(const uint8_t *a, const uint8_t *b, size_t length) {
+    uint64_t difference = last_bytes(a, length) ^ last_bytes(b, length);
+    for (size_t done = 0; done + 8 < length; done += 8)
+        difference |= bytes_at(a + done, 8) ^ bytes_at(b + done, 8);
+    return !difference;
 }
 
 /* The word's id; or NONE, and the empty slot where it belongs. */
@@ -126,7 +139,7 @@ INLINE uint32_t probe(pm_worker *me, const pm_text_names *table, const uint8_t *
             if (!sound(me, id < table->n)) break;
             uint64_t start = table->starts[id], stop = table->starts[id + 1];
             if (!sound(me, start <= stop && stop <= table->text_bytes)) break;
-            if (stop - start == length && !memcmp(table->text + start, word, length)) return id;
+            if (stop - start == length && same_bytes(table->text + start, word, length)) return id;
         }
         *slot = next_slot(table, *slot);
     }

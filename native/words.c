@@ -57,6 +57,19 @@ void pm_print_integers(const uint64_t *values, size_t count, bool is_signed, uin
     }
 }
 
+size_t pm_match_words(const pm_words *words, const uint8_t *word, size_t length, bool whole, int64_t *found) {
+    const pm_words in = *words;
+    size_t count = 0;
+    for (size_t i = 0; i < in.count; i++) {
+        const uint8_t *text = in.text + in.spans[i].start;
+        size_t size = (size_t)(in.spans[i].stop - in.spans[i].start);
+        if (size && *text == *word && (whole ? size == length : size >= length) &&
+            !memcmp(text, word, length))
+            found[count++] = (int64_t)i;
+    }
+    return count;
+}
+
 void pm_join_words(const pm_words *words, uint8_t *text) {
     for (size_t i = 0; i < words->count; i++) {
         size_t length = (size_t)(words->spans[i].stop - words->spans[i].start);

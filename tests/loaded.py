@@ -1,5 +1,6 @@
 """Loading a source into a store, and reading its arrays back without the graph classes."""
 
+import ctypes
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -19,6 +20,7 @@ class Loaded:
         try:
             self.entry = load_graph(store, source, **options)
             self.file_size = store.space.medium.size()
+            self.image = recorder and ctypes.string_at(store.space.medium.address, self.file_size)
         finally:
             store.close()
         self.meta, self.report = self.entry.meta, self.entry.meta["report"]

@@ -17,5 +17,7 @@ enum { PM_SAW_NEGATIVE = 1, PM_SAW_ABOVE_INT64 = 2, PM_INTEGER_BYTES = 20 };
 size_t pm_parse_integers(const pm_words *words, uint64_t *values, int *seen);
 /* `text` has PM_INTEGER_BYTES for each value. */
 void pm_print_integers(const uint64_t *values, size_t count, bool is_signed, uint8_t *text, pm_span *spans);
+/* Lists the words that are `word`, or else those that start with it, and returns their number. */
+size_t pm_match_words(const pm_words *words, const uint8_t *word, size_t length, bool whole, int64_t *found);
 /* Copies the words to `text`, each with a zero byte after it. */
 void pm_join_words(const pm_words *words, uint8_t *text);

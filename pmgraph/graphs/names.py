@@ -37,6 +37,10 @@ def plain(value: object) -> Any:
     return value.item() if isinstance(value, np.generic | np.ndarray) and value.ndim == 0 else value
 
 
+def parse_name(text: str) -> int | str:
+    return int(text) if _PLAIN_INTEGER.fullmatch(text) else text
+
+
 class Names(Sequence[Any]):
     """The vertices' names in the order of their ids: a read-only sequence that stays in the pool."""
 
@@ -56,7 +60,7 @@ class Names(Sequence[Any]):
 
     def parse(self, text: str) -> Any:
         """The name that a word of a command line or a text file stands for."""
-        return int(text) if _PLAIN_INTEGER.fullmatch(text) else text
+        return parse_name(text)
 
     def is_single(self, value: object) -> bool:
         """Whether a query's argument is one name, and not a batch of them."""

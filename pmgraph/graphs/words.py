@@ -73,12 +73,10 @@ class Words:
         """The first byte of each word that has one."""
         return self.text.take(self.spans[:, 0], mode="clip")
 
-    def equal(self, word: bytes) -> NDArray[np.intp]:
-        """The indices of the words that are this one."""
-        found = np.flatnonzero((self.initials() == word[0]) & (self.lengths() == len(word)))
-        for offset in reversed(range(1, len(word))):
-            found = found[self.text[self.spans[found, 0] + offset] == word[offset]]
-        return found
+    def matching(self, word: bytes, whole: bool = True) -> NDArray[np.int64]:
+        """The indices of the words that are this one, which is not empty, or that start with it."""
+        found = np.empty(len(self), np.int64)
+        return found[: lib.pm_match_words(self.c, word, len(word), whole, pointer(found))]
 
     def joined(self) -> bytes:
         """All the words, each with a zero byte after it."""

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph.errors import InputError
+from pmgraph.graphs.names import parse_name
 from pmgraph.graphs.words import Integers, Words
 from pmgraph.loading import sorting
 from pmgraph.loading.scratch import Block, Scratch
 from pmgraph.loading.text_names import NameTable
+from pmgraph.readers.numbers import is_number
 from pmgraph.readers.source import BATCH_ROWS, Batch, Source
+from pmgraph.readers.values import as_list
 
 
 @dataclass
@@ -43,6 +46,8 @@ class EdgeLog:
             return
         names = self._integers(batch)
         if names is None:
+            if self.text is None and not self._source.typed:
+                self._note_first_string(batch)
             names = self._name_table().add(batch)
         values = [batch.values[name] for name in self.is_real] if batch.is_edges else []
         for name, column in zip(self.is_real, values, strict=False):
@@ -90,6 +95,14 @@ class EdgeLog:
             np.uint32 if least >= 0 and stop <= 2**32 else np.int64 if stop <= 2**63 else np.uint64
         )
 
+    def _note_first_string(self, batch: Batch) -> None:
+        """Where names look like numbers, say which one made them all strings."""
+        names = _parsed(batch, typed=False)
+        index = next((index for index, name in enumerate(names) if isinstance(name, str)), None)
+        if index is not None and (index or self.span or is_number(names[0])):
+            place = batch.place_of_name(index).rpartition(", ")[2]
+            self._source.report["first_string"] = f"{names[index]!r:.40} on {place}"
+
     def _name_table(self) -> NameTable:
         if self.text is None:
             self.flush()
@@ -106,11 +119,13 @@ class EdgeLog:
         return self.text
 
 
+def _parsed(batch: Batch, typed: bool) -> list[Any]:
+    names = as_list(batch.names)
+    return list(map(parse_name, names)) if isinstance(batch.names, Words) and not typed else names
+
+
 def _outside(batch: Batch, allowed: range, typed: bool) -> InputError:
-    names: list[Any] = batch.names.strings() if isinstance(batch.names, Words) else batch.names.tolist()
-    if isinstance(batch.names, Words) and not typed:
-        parsed = (batch.names[index : index + 1].integers() for index in range(len(names)))
-        names = [name if value is None else int(value[0]) for name, value in zip(names, parsed, strict=True)]
+    names = _parsed(batch, typed)
     index = next(i for i, name in enumerate(names) if isinstance(name, str) or name not in allowed)
     known = f"the vertices are {allowed.start:,} to {allowed.stop - 1:,}" if allowed else "there are none"
     return InputError(f"{batch.place_of_name(index)}: {names[index]!r:.80} is not a vertex: {known}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Any
 
 from pmgraph.checks import MAX_VERTICES, whole_number
@@ -12,7 +11,7 @@ from pmgraph.loading.adjacency import build_adjacency
 from pmgraph.loading.edge_log import EdgeLog
 from pmgraph.loading.integer_names import number_integers
 from pmgraph.loading.numbering import Numbering, number_range
-from pmgraph.loading.overlap import overlapped
+from pmgraph.loading.overlap import Overlap
 from pmgraph.loading.scratch import Scratch, packed
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Progress, Run
@@ -43,7 +42,8 @@ def load_graph(
         if n is not None:
             _declare_vertices(opened, n)
         merge = parallel_edges == "merge" if parallel_edges else not opened.multigraph
-        meta, arrays = _build(Scratch(run), opened, merge)
+        with Overlap(threads) as overlap:
+            meta, arrays = _build(Scratch(run, overlap), opened, merge)
         return run.commit("graph", meta, packed(run, arrays))
 
 
@@ -89,9 +89,8 @@ def _read(scratch: Scratch, source: Source) -> EdgeLog:
             yield batch
             scratch.run.report(*(source.progress() if source.progress else (log.rows, 0)))
 
-    with closing(overlapped(log.add, batches(), threads=1)) as steps:
-        for _ in steps:
-            pass
+    for _ in scratch.overlap.map(log.add, batches(), in_order=True):
+        pass
     log.flush()
     return log
 

@@ -5,32 +5,69 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain, islice
-from typing import TypeVar
+from typing import Any, Self, TypeVar
+from weakref import WeakSet
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def overlapped(
+class Overlap:
+    """No call, and no thread, outlives the `with` block."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._running: WeakSet[Generator[Any, None, None]] = WeakSet()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for results in list(self._running):
+            results.close()
+
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], in_order: bool = False
+    ) -> Iterator[Result]:
+        """Like `map`, with the calls on other threads and only a few items ahead.
+
+        Items are drawn, and results used, on the caller's thread. Errors come in the order of the items.
+        """
+        results = _overlapped(function, items, 1 if in_order else self._threads)
+        self._running.add(results)
+        return results
+
+
+def _overlapped(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Generator[Result, None, None]:
-    """Like `map`, with the calls on other threads and only a few items ahead. One thread calls in order.
+    failures: list[Exception] = []
 
-    Items are drawn, and results used, on the caller's thread. No call outlives the iterator.
-    """
-    rest = iter(items)
+    def until_failure() -> Iterator[Item]:
+        try:
+            yield from items
+        except Exception as failure:
+            failures.append(failure)
+
+    rest = until_failure()
     first = deque(islice(rest, 2))
     if len(first) < 2:
         yield from map(function, first)
-        return
+    else:
+        yield from _on_threads(function, chain(drained(first), rest), threads)
+    if failures:
+        raise failures.pop()
+
+
+def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
     from concurrent.futures import Future, ThreadPoolExecutor
 
     pending: deque[Future[Result]] = deque()
     executor = ThreadPoolExecutor(threads, "pmgraph")
     try:
-        for item in chain(drained(first), rest):
+        for item in items:
             pending.append(executor.submit(function, item))
-            if len(pending) > threads:
+            if len(pending) > threads + 1:
                 yield pending.popleft().result()
         for future in drained(pending):
             yield future.result()

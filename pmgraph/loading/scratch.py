@@ -8,60 +8,72 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from pmgraph._native import ffi
+from pmgraph._native import ffi, lib
+from pmgraph.loading.overlap import Overlap
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run
 from pmgraph.nvm.space import PAGE, whole_pages
+from pmgraph.nvm.worker import Worker, pointer
 
 # Tables are read at random and gain most from the heap, so streams must leave them some.
 STREAM_HEAP = 192 << 20
 TABLE_HEAP = 320 << 20
 _COPY_BYTES = 16 << 20
+_SLABS_PER_DOUBLING = 16
 
 
 class Block:
     """A flat working array. `writer` is the worker that kernels store to it with, or NULL on the heap."""
 
-    def __init__(self, run: Run, home: NDArray[Any] | PoolArray) -> None:
-        self._run, self._home = run, home
-        self.values = home.values if isinstance(home, PoolArray) else home
-        self.writer = run.worker.c if isinstance(home, PoolArray) else ffi.NULL
+    def __init__(self, values: NDArray[Any], worker: Worker | None = None) -> None:
+        self.values, self._worker = values, worker
+        self.writer = worker.c if worker else ffi.NULL
 
     def __len__(self) -> int:
         return len(self.values)
 
     def fill(self, values: NDArray[Any]) -> None:
         """Set the first items."""
-        if isinstance(self._home, PoolArray):
-            write(self._run, self._home, 0, values)
+        if self._worker:
+            self._worker.call(lib.pm_copy, pointer(self.values), pointer(values), values.nbytes)
         else:
-            self._home[: len(values)] = values
+            self.values[: len(values)] = values
 
     def read(self) -> NDArray[Any]:
         """The values, for one counted pass over them."""
-        if isinstance(self._home, PoolArray):
-            self._run.worker.c.reads += len(self)
+        if self._worker:
+            self._worker.c.reads += len(self)
         return self.values
 
 
 class Scratch:
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    """Space in the pool is free again once no block, and no view of one, is left in its slab."""
+
+    def __init__(self, run: Run, overlap: Overlap) -> None:
+        self.run, self.overlap = run, overlap
+        self._slab: PoolArray | None = None
+        self._slab_used = self._spilled = 0
 
     def table(self, count: int, dtype: DTypeLike) -> Block:
         """Zeros."""
         if self.run.heap.used + count * np.dtype(dtype).itemsize <= TABLE_HEAP:
-            return Block(self.run, self.run.heap.array(count, dtype))
-        array = self.run.array(count, dtype)
-        array.populate(0, count)
-        return Block(self.run, array)
+            return Block(self.run.heap.array(count, dtype))
+        return Block(self.run.array(count, dtype).values, self.run.worker)
 
     def keep(self, values: NDArray[Any]) -> Block:
         """Hold on to an array that nobody will change."""
         flat = values.reshape(-1)
         if self.run.heap.used + flat.nbytes <= STREAM_HEAP:
-            return Block(self.run, self.run.heap.adopt(flat))
-        return Block(self.run, stored(self.run, flat))
+            return Block(self.run.heap.adopt(flat))
+        if self._slab is None or self._slab_used + flat.nbytes > len(self._slab):
+            # Slabs grow with the input, so that the pool has few extents to keep track of.
+            size = max(flat.nbytes, self._spilled // _SLABS_PER_DOUBLING)
+            self._slab, self._slab_used = self.run.array(size, np.uint8, zeroed=False), 0
+        start = self._slab_used
+        write(self.run, self._slab, start, flat.view(np.uint8))
+        self._slab_used += -(-flat.nbytes // 8) * 8
+        self._spilled += flat.nbytes
+        return Block(self._slab.values[start : start + flat.nbytes].view(flat.dtype), self.run.worker)
 
 
 def write(run: Run, array: PoolArray, start: int, values: NDArray[Any]) -> None:

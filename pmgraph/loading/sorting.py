@@ -15,15 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph._native import lib
-from pmgraph.loading.overlap import overlapped
 from pmgraph.loading.scratch import Scratch
 from pmgraph.nvm.worker import pointer
 
 Records = NDArray[np.uint64]
 Item = TypeVar("Item")
 
-CHUNK_WORDS = 1 << 21  # the most that is handled at once
-_CACHED_WORDS = 1 << 17  # sorts of this size are the fastest for each record
+CHUNK_WORDS = 1 << 19  # the most that is grouped at once
+CACHED_WORDS = 1 << 16  # sorts of this size are the fastest for each record
+MAX_SORT_WORDS = 1 << 20
 _MAX_GROUP_BITS = 11
 
 
@@ -32,13 +32,13 @@ def sort_records(
 ) -> Iterator[Records]:
     """The records that `make` gives for the items, about `words` in all, as ascending pieces.
 
-    `make` runs on other threads. Equal keys share a piece, unless they alone fill more than a chunk.
+    `make` runs on other threads. Equal keys share a piece, unless they alone fill more than MAX_SORT_WORDS.
     """
-    if words <= min(_CACHED_WORDS, CHUNK_WORDS):
+    if words <= CACHED_WORDS:
         if parts := [records for records in map(make, items) if len(records)]:
             yield _sorted(parts)
         return
-    group_bits = min((words // min(_CACHED_WORDS, CHUNK_WORDS)).bit_length() + 1, _MAX_GROUP_BITS)
+    group_bits = min((words // CACHED_WORDS).bit_length() + 1, _MAX_GROUP_BITS)
     shift = max((keys.stop - 1 - keys.start).bit_length() - group_bits, 0)
     groups = ((keys.stop - 1 - keys.start) >> shift) + 1
 
@@ -51,7 +51,7 @@ def sort_records(
         return result, bounds[:-1]
 
     chunks, sizes = [], np.zeros(groups, np.int64)
-    for records, bounds in overlapped(grouped, items, scratch.run.threads):
+    for records, bounds in scratch.overlap.map(grouped, items):
         sizes += np.diff(bounds) * records.shape[1]
         chunks.append((scratch.keep(records), scratch.keep(bounds), records.shape[1]))
         scratch.run.report(int(sizes.sum()), 2 * words)
@@ -62,22 +62,24 @@ def sort_records(
         return [part for part in parts if len(part)]
 
     done = 0
-    for too_large, spans in groupby(_spans(sizes.tolist()), lambda span: sizes[span.start] > CHUNK_WORDS):
+    for too_large, spans in groupby(
+        _spans(sizes.tolist(), CACHED_WORDS), lambda span: sizes[span.start] > MAX_SORT_WORDS
+    ):
         if too_large:
             for span in spans:
                 yield from _sort_again(scratch, gather(span))
             continue
-        for piece in overlapped(_sorted, map(gather, spans), scratch.run.threads):
+        for piece in scratch.overlap.map(_sorted, map(gather, spans)):
             done += piece.size
             scratch.run.report(words + done, 2 * words)
             yield piece
 
 
-def _spans(sizes: list[int]) -> Iterator[range]:
-    """Runs of groups that are sorted together. Each starts with a group that is not empty."""
+def _spans(sizes: list[int], most: int) -> Iterator[range]:
+    """Runs whose sizes add up to at most `most`, or single larger ones. None starts with a size of 0."""
     start = total = 0
     for group, size in enumerate(sizes):
-        if total and total + size > min(_CACHED_WORDS, CHUNK_WORDS):
+        if total and total + size > most:
             yield range(start, group)
             total = 0
         if not total:
@@ -92,26 +94,15 @@ def _sort_again(scratch: Scratch, parts: list[Records]) -> Iterator[Records]:
     most = max(int(part[:, 0].max()) for part in parts)
     if least == most:
         return iter(parts)
-    bundles = (parts[span.start : span.stop] for span in _spans([part.size for part in parts]))
+    bundles = (parts[span.start : span.stop] for span in _spans([part.size for part in parts], CHUNK_WORDS))
     words = sum(part.size for part in parts)
     return sort_records(scratch, np.concatenate, bundles, words, range(least, most + 1))
 
 
 def _sorted(parts: list[Records]) -> Records:
     records = np.concatenate(parts)
-    keys = records[:, 0]
-    if records.shape[1] == 1:
-        keys.sort()
-        return records
-    # A plain sort is several times faster than a stable one, so the position goes in the key if it fits.
-    least, position_bits = keys.min(), len(keys).bit_length()
-    if int(keys.max() - least).bit_length() + position_bits > 64:
-        return records.take(np.argsort(keys, kind="stable"), axis=0)
-    tagged = (keys - least) << np.uint64(position_bits) | np.arange(len(keys), dtype=np.uint64)
-    tagged.sort()
-    tagged &= np.uint64((1 << position_bits) - 1)
-    order: NDArray[np.int64] = tagged.view(np.int64)
-    return records.take(order, axis=0)
+    spare = np.empty_like(records)
+    return spare if lib.pm_sort_records(pointer(records), pointer(spare), *records.shape) else records
 
 
 def run_starts(keys: NDArray[np.uint64], previous: int | None) -> NDArray[np.bool_]:

@@ -49,7 +49,7 @@ class NameTable:
         c, run = self._c, self._run
         slots = run.array(c.n + c.n // 2 + 1, np.uint64)
         slots.populate(0, len(slots))
-        self._move_slots(Block(run, slots))
+        self._move_slots(Block(slots.values, run.worker))
         arrays = {
             "name_slots": slots,
             "name_starts": stored(run, self._starts.read()[: c.n + 1]),

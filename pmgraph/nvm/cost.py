@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 _ADDITIVE = ("writes", "reads", "bytes_written", "seconds", "delay_requested", "delay_achieved")
@@ -27,7 +27,7 @@ class Cost:
         return Cost(**sums, heap_bytes=max(self.heap_bytes, other.heap_bytes))
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {**vars(self), "phases": {name: phase.as_dict() for name, phase in self.phases.items()}}
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Cost:

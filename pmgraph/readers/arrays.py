@@ -49,12 +49,16 @@ def read_pairs(pairs: Iterable[Any], options: Options) -> Source:
     width = _width(first[0]) if first else 2**31
     selection = select(label, None, max(width, 2), options)
     wanted, rows = positions(selection), chain(first, rest)
+    # A third value is a weight or a key. More than that may be a list of neighbors, or a transposed array.
+    allowed = range(max(wanted) + 1, 2**31 if options.columns or options.attributes else 4)
 
     def pieces() -> Iterator[Piece]:
         done = 0
         while part := list(islice(rows, BATCH_ROWS)):
-            if not set(map(type, part)) <= {tuple, list} or min(map(len, part)) <= max(wanted):
-                part = [_row(row, max(wanted) + 1, f"{label}, row {done + i}") for i, row in enumerate(part)]
+            if not set(map(type, part)) <= {tuple, list} or not all(
+                w in allowed for w in set(map(len, part))
+            ):
+                part = [_row(row, allowed, f"{label}, row {done + i}") for i, row in enumerate(part)]
             yield {position: [row[position] for row in part] for position in wanted}
             done += len(part)
 
@@ -67,11 +71,14 @@ def _width(row: Any) -> int:
     return len(row) if isinstance(row, Collection) and not isinstance(row, str | bytes | Mapping) else 0
 
 
-def _row(row: Any, needed: int, place: str) -> list[Any]:
-    if _width(row) < needed:
-        expected = "a pair of vertices" if needed == 2 else f"a row of {needed} values"
+def _row(row: Any, allowed: range, place: str) -> list[Any]:
+    if _width(row) < allowed.start:
+        expected = "a pair of vertices" if allowed.start == 2 else f"a row of {allowed.start} values"
         raise InputError(f"{place}: expected {expected}, not {row!r:.80}")
-    return list(row)
+    values = list(row)
+    if len(values) - isinstance(values[-1], Mapping) >= allowed.stop:
+        raise InputError(f"{place}: an edge has {len(values)} values: choose two with the option columns")
+    return values
 
 
 def positions(selection: Selection) -> list[int]:

@@ -75,13 +75,18 @@ def find_column(label: str, column: Column, header: Sequence[str] | None, width:
         raise InputError(
             f"{label} has no header, so no column is named {column!r}: give its position, from 0"
         )
-    for same in (str, lambda text: text.strip().casefold()):
+    for same in (str, normal_name):
         matches = [position for position, name in enumerate(header) if same(name) == same(column)]
         if len(matches) > 1:
             raise InputError(f"{label} has {len(matches)} columns named {column!r}: give a position, from 0")
         if matches:
             return matches[0]
     raise InputError(f"{label} has no column {column!r}: its columns are {', '.join(header):.400}")
+
+
+def normal_name(name: str) -> str:
+    """The same for "length_km" and "Length Km"."""
+    return re.sub(r"[\s_-]", "", name).casefold()
 
 
 def named_ends(header: Sequence[str]) -> list[tuple[int, int]]:

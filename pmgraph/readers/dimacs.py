@@ -16,6 +16,8 @@ from pmgraph.readers.text import Text
 
 _COMMENTS = "cC#%"
 _START = re.compile(rb"(?:[ \t]*(?:[cC#%][^\n]*)?\n)*+[ \t]*[pP][ \t]+[A-Za-z]\S*[ \t]+[-+]?\d+[ \t]+\d+")
+# Read as a list of edges, these rows would link every number to a letter. Better to stop at the odd line.
+_AFTER_OTHER_LINES = re.compile(rb"\np (?:sp|edge|col) \d+ \d+ *\n(?:c.*\n)*[ae] \d+ \d+")
 _EDGE_TAGS, _VERTEX_TAGS = list(b"aeAE"), list(b"nvdxNV")
 _NOT_GRAPHS = ("cnf", "wcnf", "hs", "aux")
 
@@ -23,7 +25,7 @@ _NOT_GRAPHS = ("cnf", "wcnf", "hs", "aux")
 def recognize(text: Text) -> bool:
     head, is_all = text.head()
     only_comments = not is_all and text.suffix in (".gr", ".col", ".clq", ".dimacs") and head.startswith(b"c")
-    return only_comments or _START.match(head) is not None
+    return only_comments or bool(_START.match(head) or _AFTER_OTHER_LINES.search(head))
 
 
 def read(text: Text, options: Options, report: Report) -> Source:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from pmgraph.errors import InputError
 from pmgraph.graphs.words import Words
-from pmgraph.readers.columns import select
+from pmgraph.readers.columns import likely_ends, select
 from pmgraph.readers.delimiters import declared_delimiter, detect_delimiter
 from pmgraph.readers.layout import ENDS_ROW, detect_layout, unclear_header
 from pmgraph.readers.numbers import NumberColumn, is_count, is_number
@@ -20,6 +21,7 @@ from pmgraph.readers.text import Text
 
 _FORMAT_DELIMITERS = {"tsv": "\t"}
 _MAX_OPTIONAL_WIDTH = 4  # a weight and a time, which some rows may lack
+_FRACTION = re.compile(r"-?\d*[.,]0*[1-9]\d*")
 _NUMBER_INITIALS = np.frombuffer(b"0123456789+-.", np.uint8)
 
 
@@ -42,6 +44,7 @@ class TextTable:
         widest = max([layout.width, *map(len, layout.rows)]) if layout.rows or layout.header else 2**31
         self.selection = select(text.label, layout.header, widest, options)
         self._refuse_matrix()
+        self._refuse_measurements()
         text.skip_to(layout.first_line)
         self._tight_comment: int | None = None
         self._marked_name: str | None = None
@@ -125,15 +128,17 @@ class TextTable:
         if not all(titles) or any(map(is_number, titles)):
             return rows
         names = rows.pairs(*ends)
-        found = np.concatenate([names.equal(title.encode()) for title in titles])
+        firsts, seconds = (names.matching(title.encode()) for title in titles)
+        if not len(firsts) + len(seconds):
+            return rows
         keep = np.ones(len(rows), bool)
-        for index in found.tolist():
-            if [cell.casefold() for cell in rows.cells(index // 2)] == [cell.casefold() for cell in header]:
-                keep[index // 2] = False
-            elif self.layout.is_guessed:
+        for row in np.intersect1d(firsts // 2, seconds // 2).tolist():
+            keep[row] = rows.cells(row) != header
+        for index in np.concatenate([firsts, seconds]) if self.layout.is_guessed else ():
+            if keep[index // 2]:
                 raise self._text.error(self.layout.header_line, unclear_header(names.string(index)))
         self._count("repeated_headers", len(rows) - int(keep.sum()))
-        return rows if keep.all() else rows[keep]
+        return rows[keep]
 
     def _check_comments(self, rows: Rows, names: Words) -> None:
         """Where names start with a comment mark, as hashtags do, the comments may be edges."""
@@ -142,8 +147,7 @@ class TextTable:
         if rows.tight_comment and rows.tight_comment != self.layout.header_line:
             self._tight_comment = self._tight_comment or rows.tight_comment
         if self._marked_name is None:
-            initials = names.initials()
-            marked = np.flatnonzero((initials == ord("#")) | (initials == ord("%")))
+            marked = np.concatenate([names.matching(mark, whole=False) for mark in (b"#", b"%")])
             marked = marked[names.text[names.spans[marked, 0] - 1] != ord('"')]
             self._marked_name = rows.place(marked[0] // 2) if len(marked) else None
         if self._tight_comment and self._marked_name:
@@ -161,6 +165,21 @@ class TextTable:
             raise InputError(
                 f"{self._text.label} looks like an adjacency matrix: convert it to a list of edges or to "
                 "Matrix Market, or set the option columns if its rows are edges"
+            )
+
+    def _refuse_measurements(self) -> None:
+        """Of the first two columns, which were only assumed, one may hold a weight."""
+        layout, ends = self.layout, self.selection.ends
+        if self._options.columns or layout.width < 3 or (layout.header and likely_ends(layout.header)):
+            return
+        columns = [[row[position] for row in layout.rows if position < len(row)] for position in ends]
+        are_measured = [
+            all(map(is_number, cells)) and any(map(_FRACTION.fullmatch, cells)) for cells in columns
+        ]
+        if sum(are_measured) == 1:
+            raise InputError(
+                f"{self._text.label}: column {ends[are_measured.index(True)]} holds fractions, so it is not "
+                "clear which columns hold the endpoints: choose with the option columns"
             )
 
     def _refuse_size_line(self, total: int) -> None:

@@ -97,7 +97,7 @@ class _Parser:
             raise self._text.error(self._open[-1][1], "this list is never closed: the file may be cut off")
         if self._key or not self._graphs:
             raise self._text.error(
-                self._text.line - 1, "expected a value" if self._key else "expected 'graph ['"
+                max(self._text.line - 1, 1), "expected a value" if self._key else "expected 'graph ['"
             )
 
     def _names_vertex(self, key: bytes) -> bool:

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 from itertools import takewhile
 
-from pmgraph.readers.columns import likely_ends, named_ends, words_of
+from pmgraph.readers.columns import likely_ends, named_ends, normal_name, words_of
 from pmgraph.readers.delimiters import MAX_TITLE_ROWS, Cells, sample, usual_width
 from pmgraph.readers.numbers import MISSING, is_count, is_number
 from pmgraph.readers.options import Options
@@ -73,7 +73,7 @@ class _Top:
         self._widths = [self._width_of(row) for row in rows]
         self.width = usual_width(self._widths)
         wanted = [*(options.columns or ()), *(column for _, column in options.attributes)]
-        self.wanted = {column.strip().casefold() for column in wanted if isinstance(column, str)}
+        self.wanted = {normal_name(column) for column in wanted if isinstance(column, str)}
         positions = [column for column in options.columns or () if isinstance(column, int)]
         self._ends = positions if len(positions) == 2 else [0, 1]
 
@@ -87,7 +87,7 @@ class _Top:
             fits = self._is_named_header(index, like_edges) or (
                 not like_edges and self._is_other_header(index)
             )
-            if fits and not self._recurs(range(index)):
+            if fits and not any(self._could_be_edge(i) and self._recurs(i) for i in range(index)):
                 return index
             like_edges += self._could_be_edge(index)
             if like_edges > _MAX_METADATA_ROWS:
@@ -100,7 +100,7 @@ class _Top:
         """How many rows come before a table that has no header."""
         for index in range(min(len(self._rows) - 1, MAX_TITLE_ROWS)):
             row = self._rows[index]
-            if is_number(row[0]) or self._recurs([index]):
+            if is_number(row[0]) or self._recurs(index):
                 break
             are_numbered = all(map(self._has_numbered_ends, self._rows[index + 1 :]))
             is_odd, is_set_off = not self._could_be_edge(index), self._is_set_off(index)
@@ -132,7 +132,7 @@ class _Top:
         return next((i for i, cell in enumerate(row) if i > 1 and cell.startswith(tuple(ENDS_ROW))), len(row))
 
     def _has_wanted(self, row: Cells) -> bool:
-        return self.wanted <= {cell.strip().casefold() for cell in row}
+        return self.wanted <= set(map(normal_name, row))
 
     def _ends_of(self, row: Cells) -> Cells:
         return [row[position] if position < len(row) else "" for position in self._ends]
@@ -150,17 +150,12 @@ class _Top:
         following = self._source_lines[self._lines[index] + 1 - self._text.line :][:1]
         return index + 1 < len(self._rows) and not b"".join(following).strip(b' \t",;|')
 
-    def _recurs(self, indices: range | list[int], ends: tuple[int, int] | None = None) -> bool:
-        """Whether a name in these rows is also an endpoint further down, which makes it a vertex."""
-        own = [self._rows[index] for index in indices]
-        below = (row for row in self._rows[max(indices, default=0) + 1 :] if row not in own)
-        names = {row[position] for row in own for position in ends or self._ends if position < len(row)} - {
-            ""
-        }
-        names = {name for name in names if ends or not is_number(name)}
-        return bool(names) and any(
-            row[p] in names for row in below for p in ends or self._ends if p < len(row)
-        )
+    def _recurs(self, index: int, ends: tuple[int, int] | None = None) -> bool:
+        """Whether a name in this row is also an endpoint further down, which makes it a vertex."""
+        own, positions = self._rows[index], ends or self._ends
+        names = {own[p] for p in positions if p < len(own) and own[p] and not is_number(own[p])}
+        below = (row for row in self._rows[index + 1 :] if row != own)
+        return any(row[p] in names for row in below for p in positions if p < len(row))
 
     def _is_named_header(self, index: int, like_edges: int) -> bool:
         row = self._rows[index]
@@ -178,7 +173,7 @@ class _Top:
             return False
         if not named_ends(row) and any(map(is_number, row)):
             return False
-        if not self._recurs([index], pairs[0]):
+        if not self._recurs(index, pairs[0]):
             return True
         if is_short or like_edges or not named_ends(row) or self._options.header:
             return False
@@ -186,14 +181,17 @@ class _Top:
 
     def _is_other_header(self, index: int) -> bool:
         row, below = self._rows[index], self._rows[index + 1 :]
-        if row[:3] == ["", "0", "1"]:  # a data frame without column names
-            return True
+        is_indexed = (
+            len(row) > 2 and not row[0] and all(row[1:]) and all(is_count(other[0]) for other in below)
+        )
+        if is_indexed and (row[1:3] == ["0", "1"] or not any(map(is_number, row))):
+            return True  # a data frame has no name for its row numbers
         ends = self._ends_of(row)
         if self._widths[index] != self.width or not below or not ends[1] or any(map(is_number, row)):
             return False
         below = [other for other in below if other != row]
         names = [cell for other in below for cell in self._ends_of(other)]
-        if self._recurs([index]) or self._resembles(ends[0], ends[1], names):
+        if self._recurs(index) or self._resembles(ends[0], ends[1], names):
             return False
         for position, cell in enumerate(row[: self.width]):
             values = [other[position] for other in below if position < len(other)]

@@ -15,7 +15,7 @@ from pmgraph.readers.rows import Dialect, first_row, read_rows
 from pmgraph.readers.source import Batch, Report, Source
 from pmgraph.readers.text import Text
 
-_BANNER = re.compile(rb"\s*%+ ?MatrixMarket\b([^\n]*)", re.IGNORECASE)
+_BANNER = re.compile(rb"(?:\s|[%#][^\n]*\n){0,99}?%+ ?MatrixMarket\b([^\n]*)", re.IGNORECASE)
 _SQUARE_SIZE = re.compile(rb"(?:\s|%[^\n]*\n)*+(\d+)[ \t]+\1[ \t]+\d+[ \t]*\n")
 
 

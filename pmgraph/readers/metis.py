@@ -45,7 +45,7 @@ class _Header:
 
     def is_neighbor(self, positions: Indices) -> NDArray[np.bool_]:
         offsets = positions - self.leading
-        return np.logical_and(offsets >= 0, offsets & self.has_weights == 0)
+        return (offsets >= 0) & (offsets & self.has_weights < 1)
 
 
 def recognize(text: Text) -> bool:

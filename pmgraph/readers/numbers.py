@@ -21,6 +21,7 @@ MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-",
 _NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
 _COUNT = re.compile(r"\+?[0-9]{1,30}")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
+_UNCLEAR = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, \xa0\u202f']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. \xa0\u202f']\d{3})+(,\d*)?"),
@@ -86,30 +87,30 @@ class NumberColumn:
                     self._decimal = "."
                     return values
         texts = [text.replace("\u2212", "-") for text in readable_words(words)]
-        if self._decimal is None:
-            clear = any(
-                _DECIMAL_COMMA.fullmatch(text) and not _GROUPED["."].fullmatch(text) for text in texts
-            )
-            self._decimal = "," if clear else "." if b"." in joined else None
+        self._decimal = self._decimal or next(filter(None, map(_shown_decimal, texts)), None)
         return np.array([self._value(text, place, row) for row, text in enumerate(texts)])
 
     def _value(self, text: str, place: Place, row: int) -> int | float:
         if text.casefold() in MISSING:
             return math.nan
         decimal, plain = self._decimal or ".", text
-        if self._is_told and _GROUPED[decimal].fullmatch(text):
+        if _GROUPED[decimal].fullmatch(text) and (self._is_told or not _UNCLEAR.fullmatch(text)):
             plain = re.sub(rf"[^-+\d{decimal}]", "", text)
         if re.fullmatch(r"[-+]?\d{1,19}", plain) and abs(int(plain)) < 2**63:
             return int(plain)
         try:
             return float(plain.translate({44: 46, 46: 44}) if decimal == "," else plain)
         except ValueError:
-            unclear = not self._is_told and (
-                is_number(text) or any(g.fullmatch(text) for g in _GROUPED.values())
-            )
-            fault = (
-                "whose decimal mark is not clear: set the option decimal to '.' or ','"
-                if unclear
-                else "which is not a number"
-            )
+            fault = "which is not a number"
+            if not self._is_told and is_number(text):
+                fault = "whose decimal mark is not clear: set the option decimal to '.' or ','"
             raise InputError(f"{place(row)}: attribute {self._name!r} is {text!r:.40}, {fault}") from None
+
+
+def _shown_decimal(text: str) -> str | None:
+    """The decimal mark that a value leaves no doubt about."""
+    if _UNCLEAR.fullmatch(text):
+        return None
+    if _DECIMAL_COMMA.fullmatch(text) or ("," in text and _GROUPED[","].fullmatch(text)):
+        return ","
+    return "." if text.count(".") == 1 and is_number(text) else None

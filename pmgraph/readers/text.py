@@ -33,6 +33,7 @@ _WESTERN = "windows-1252"
 _NOT_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}|(?<![ -~])[\x80-\xff]{2,}(?![ -~])"
     rb"|[A-Za-z][\xa3\xa5\xaf\xb1\xb3\xb6\xb9\xbc\xbe\xbf][A-Za-z]"
+    rb"|[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80"  # UTF-8, beside a stray byte
 )
 
 
@@ -51,12 +52,13 @@ class Text:
         return InputError(f"{self.label}, line {line}: {message}")
 
     def head(self) -> tuple[bytes, bool]:
-        """The next whole lines, without using them up, and whether they are all that is left."""
+        """The next lines, without using them up, and whether they are all. Only a very long one is cut."""
         while len(self._buffer) <= HEAD_BYTES and self._read_more():
             pass
         if self._ended and len(self._buffer) <= HEAD_BYTES:
             return self._buffer, True
-        return self._buffer[: self._buffer.rfind(b"\n", 0, HEAD_BYTES) + 1 or HEAD_BYTES], False
+        ends = (self._buffer.rfind(mark, HEAD_BYTES // 2, HEAD_BYTES) + 1 for mark in (b"\n", b" "))
+        return self._buffer[: next(filter(None, ends), HEAD_BYTES)], False
 
     def skip_to(self, line: int) -> None:
         while self.line < line and (block := self.take()):
