@@ -1,5 +1,8 @@
 """Write-efficient connectivity and biconnectivity oracles on persistent memory."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from pmgraph.errors import DamagedPoolError, Error, InputError, MediumError, NotFoundError
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.lattice import Lattice
@@ -11,6 +14,10 @@ from pmgraph.oracles.connectivity import Connectivity
 from pmgraph.oracles.decomposition import Decomposition
 from pmgraph.oracles.failures import Separators, WeakPoint
 from pmgraph.pool import Pool, create, open
+
+if TYPE_CHECKING:
+    from pmgraph.drawing import draw
+    from pmgraph.interop.annotation import annotate
 
 __version__ = "0.1.0"
 
@@ -31,6 +38,17 @@ __all__ = [
     "Separators",
     "VirtualNode",
     "WeakPoint",
+    "annotate",
     "create",
+    "draw",
     "open",
 ]
+
+_IMPORTED_LATE = {"annotate": "pmgraph.interop.annotation", "draw": "pmgraph.drawing"}
+
+if not TYPE_CHECKING:  # a type checker would take any misspelled name for one of these
+
+    def __getattr__(name: str) -> Any:
+        if name not in _IMPORTED_LATE:
+            raise AttributeError(f"module 'pmgraph' has no attribute {name!r}")
+        return getattr(importlib.import_module(_IMPORTED_LATE[name]), name)

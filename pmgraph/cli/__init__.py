@@ -17,6 +17,8 @@ _COMMANDS = {
     "build": "build",
     "query": "query",
     "list": "listing",
+    "annotate": "annotate",
+    "draw": "draw",
     "info": "info",
     "check": "check",
 }

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, is_dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from pmgraph.cli.queries import Query
 from pmgraph.exports.table import Columns, Table
 from pmgraph.exports.text import printable
+from pmgraph.oracles.oracle import objects
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,6 @@ class Answered:
 
     questions: Columns
     answers: NDArray[Any]
-
-
-def objects(values: Sequence[Any]) -> NDArray[Any]:
-    return np.fromiter(values, object, len(values))
 
 
 def print_plainly(query: Query, answer: Any) -> None:

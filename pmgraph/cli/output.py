@@ -12,6 +12,7 @@ from pmgraph.cli.options import option_group
 from pmgraph.exports.files import FORMATS, write_file, write_stream
 from pmgraph.exports.table import Table
 from pmgraph.exports.text import printable
+from pmgraph.oracles.oracle import Oracle
 
 # Where a table goes, as the dict `writing` of keywords for `write_table`.
 output_options = option_group(
@@ -24,6 +25,12 @@ output_options = option_group(
 
 def note(text: str) -> None:
     click.echo(printable(text), err=True)
+
+
+def note_view(holder: Any, asked_for: str | None) -> None:
+    """Whoever named no oracle expects answers about the whole graph."""
+    if asked_for is None and isinstance(holder, Oracle) and holder.graph.view:
+        note(f"Note: oracle {holder.name!r} answers for the view {holder.graph.view}.")
 
 
 def note_left_out(report: Mapping[str, Any]) -> None:

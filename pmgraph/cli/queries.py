@@ -37,7 +37,7 @@ def _separators(found: Any) -> list[tuple[str, Any, Any]]:
 
 QUERIES = {
     "connected": Query(_CONNECTIVITY + _BICONNECTIVITY, "U V", "does a path join them?"),
-    "component": Query(_CONNECTIVITY, "V", "the label of its component", np.int64),
+    "component": Query(_CONNECTIVITY + _BICONNECTIVITY, "V", "the label of its component", np.int64),
     "count": Query(_CONNECTIVITY + _BICONNECTIVITY, "", "the number of components", np.int64),
     "component_size": Query(_BICONNECTIVITY, "V", "the vertices in its component", np.int64),
     "is_articulation_point": Query(_BICONNECTIVITY, "V", "would its failure split its component?"),

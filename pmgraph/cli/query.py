@@ -9,8 +9,7 @@ import click
 import numpy as np
 
 import pmgraph
-from pmgraph.cli.answers import Answered, answer_table, objects, print_json, print_plainly
-from pmgraph.cli.choosing import choose_oracle
+from pmgraph.cli.answers import Answered, answer_table, print_json, print_plainly
 from pmgraph.cli.options import (
     Command,
     column_list,
@@ -21,9 +20,11 @@ from pmgraph.cli.options import (
     pool_argument,
     table_options,
 )
-from pmgraph.cli.output import note_left_out, output_options, write_table
+from pmgraph.cli.output import note_left_out, note_view, output_options, write_table
 from pmgraph.cli.queries import QUERIES
 from pmgraph.graphs.names import Names
+from pmgraph.interop.choosing import choose_oracle
+from pmgraph.oracles.oracle import objects
 
 _EPILOG = "\b\nQueries:\n" + "\n".join(
     f"  {name.replace('_', '-') + ' ' + query.arguments:26}{query.about}" for name, query in QUERIES.items()
@@ -83,6 +84,7 @@ def command(
     with pmgraph.open(path) as pool:
         kinds, purpose = (["biconnectivity"], "a failure") if failure else (query.kinds, word)
         holder = choose_oracle(pool, kinds, oracle, purpose)
+        note_view(holder, oracle)
         names, titles = pool.graph.names, query.arguments.lower().split()
         ask = _asker(holder, name, _failed(failure, names))
         if pairs is None:

@@ -170,6 +170,12 @@ class Graph:
     def _edge_columns(self) -> Iterator[tuple[NDArray[Any], ...]]:
         return (tuple(self._all_names.names_of(pairs).T) for pairs in self._topology.edge_chunks())
 
+    def _has_edges_of(self, other: Graph) -> bool:
+        """Whether two views of one graph have the same recipe, virtual nodes aside."""
+        views = self._topology, other._topology
+        removed = [view.removed.ids if view.removed else np.empty(0) for view in views]
+        return views[0].filters == views[1].filters and np.array_equal(removed[0], removed[1])
+
     def _edge_positions(self) -> NDArray[Any]:
         """All edges, as an (m, 2) array of positions in `names`."""
         ids, removed = (

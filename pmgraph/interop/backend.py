@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from pmgraph.graphs.graph import Graph
 from pmgraph.interop.subjects import Numbered, Subject
@@ -109,11 +108,7 @@ def is_biconnected(G: AnyGraph) -> bool:
 
 def bridge_components(G: AnyGraph) -> Iterator[set[Any]]:
     subject = Subject(G, "biconnectivity")
-    vertices = np.asarray(subject.oracle.graph.names)
-    labels, members = subject.oracle.two_edge_component(vertices), dict[int, set[Any]]()
-    for label, node in zip(labels.tolist(), subject.nodes(vertices.tolist()), strict=True):
-        members.setdefault(label, set()).add(node)
-    return iter(members.values())
+    return (set(subject.nodes(component)) for component in subject.oracle.two_edge_components())
 
 
 def k_edge_components(G: AnyGraph, k: int) -> Iterator[set[Any]]:

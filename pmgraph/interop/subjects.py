@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph.graphs.graph import Graph
-from pmgraph.graphs.topology import Topology
 from pmgraph.oracles.oracle import GRAPH_LABEL, open_graph, open_oracle
 from pmgraph.pool import create
 
@@ -84,11 +83,6 @@ def _stored_oracle(graph: Graph, kind: str) -> Any:
     for label, entry in store.entries.items():
         if label != GRAPH_LABEL and entry.meta.get("kind") == kind:
             oracle = open_oracle(store, open_graph(store), entry)
-            if _are_same_view(oracle.graph._topology, graph._topology):
+            if oracle.graph._has_edges_of(graph):
                 return oracle
     return None
-
-
-def _are_same_view(first: Topology, second: Topology) -> bool:
-    removed = [view.removed.ids if view.removed else np.empty(0) for view in (first, second)]
-    return first.filters == second.filters and np.array_equal(removed[0], removed[1])

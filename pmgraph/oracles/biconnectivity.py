@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pmgraph._native import lib
 from pmgraph.checks import whole_number
 from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.topology import NONE, Ids
-from pmgraph.nvm.run import DEFAULT_CHUNK
-from pmgraph.nvm.worker import Worker, pointer
+from pmgraph.nvm.worker import Worker
 from pmgraph.oracles import facts as about
-from pmgraph.oracles import failures
+from pmgraph.oracles import failures, trees
 from pmgraph.oracles.facts import Facts, FactSource
 from pmgraph.oracles.failures import Separators, WeakPoint
 from pmgraph.oracles.oracle import Columns, Oracle, answer, groups, objects, rows
@@ -166,6 +164,18 @@ class Biconnectivity(Oracle):
         """The edges (2-edge label of a, 2-edge label of b, (a, b)), one for each bridge."""
         return ((first, second, (a, b)) for first, second, a, b in rows(self._bridge_tree_columns()))
 
+    def to_networkx(self, tree: str) -> Any:
+        """The "block_cut_tree" or the "bridge_tree" as a networkx forest, whose nodes have a `size`.
+
+        The first has the nodes ("block", label) and ("vertex", name). The second has 2-edge labels as nodes,
+        and the attribute `bridge` on each edge.
+        """
+        return trees.tree_of(self, tree).to_networkx()
+
+    def to_scipy(self, tree: str) -> tuple[Any, list[Any]]:
+        """A tree's adjacency matrix as a CSR array, and each row's node, named as in `to_networkx`."""
+        return trees.as_matrix(trees.tree_of(self, tree))
+
     def _articulation_point_columns(self) -> Iterator[Columns]:
         """Chunks of (vertex,)."""
         for facts in self._sweep():
@@ -235,10 +245,7 @@ class Biconnectivity(Oracle):
         raise InputError("without_edge must be a pair (a, b), or a list or array of such pairs")
 
     def _lower_ends(self, us: Ids, vs: Ids) -> Facts:
-        copies = np.empty(len(us), np.uint8)
-        arrays = pointer(us), pointer(vs), pointer(copies)
-        self._batches.run(lib.pm_count_copies, len(us), DEFAULT_CHUNK, self._topology.c, *arrays)
-        for i in np.flatnonzero(copies == 0)[:1]:
+        for i in np.flatnonzero(self._count_copies(us, vs) == 0)[:1]:
             u, v = self._naming.name_of(us[i]), self._naming.name_of(vs[i])
             reason = ": self-loops are not stored" if u == v else ""
             raise NotFoundError(f"({u!r}, {v!r}) is not an edge of the graph{reason}")

@@ -12,12 +12,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pmgraph._native import lib
 from pmgraph.errors import DamagedPoolError, InputError, NotFoundError
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.topology import Ids, Topology
 from pmgraph.graphs.view_names import Naming
 from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.run import DEFAULT_CHUNK
 from pmgraph.nvm.store import Entry, Store, well_formed
+from pmgraph.nvm.worker import pointer
 from pmgraph.oracles.batches import Batches
 
 GRAPH_LABEL = "graph"
@@ -64,11 +67,11 @@ class Oracle:
         """Stored counts."""
         return dict(self._counts)
 
-    def to_frame(self, listing: str, **options: Any) -> Any:
-        """A listing, such as "components" or "bridges", as a pandas data frame."""
+    def to_frame(self, listing: str, *, count: int | None = None) -> Any:
+        """A listing, such as "components" or "bridges", as a pandas data frame. `count` is for "weakest"."""
         from pmgraph.oracles.listings import table_of
 
-        return table_of(self, listing, **options).to_pandas()
+        return table_of(self, listing, count).to_pandas()
 
     def export(
         self,
@@ -77,7 +80,7 @@ class Oracle:
         *,
         format: str | None = None,
         exact: bool = False,
-        **options: Any,
+        count: int | None = None,
     ) -> None:
         """Stream a listing to a file: "csv", "tsv" or "parquet", by `format` or else by the extension.
 
@@ -86,7 +89,7 @@ class Oracle:
         from pmgraph.exports.files import write_file
         from pmgraph.oracles.listings import table_of
 
-        write_file(table_of(self, listing, **options), path, format, exact)
+        write_file(table_of(self, listing, count), path, format, exact)
 
     def __repr__(self) -> str:
         facts = ", ".join(f"{name} {value}" for name, value in self._facts())
@@ -123,6 +126,13 @@ class Oracle:
         for length in lengths:
             ids = [batch.repeat(length) if one else batch for batch, one in zip(ids, single, strict=True)]
         return not lengths, ids
+
+    def _count_copies(self, us: Ids, vs: Ids) -> NDArray[np.uint8]:
+        """0 for each pair that is no edge."""
+        copies = np.empty(len(us), np.uint8)
+        arrays = pointer(us), pointer(vs), pointer(copies)
+        self._batches.run(lib.pm_count_copies, len(us), DEFAULT_CHUNK, self._topology.c, *arrays)
+        return copies
 
     def _present(self, start: int, stop: int) -> NDArray[np.bool_] | slice:
         """An index that leaves out removed vertices."""

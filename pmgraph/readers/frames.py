@@ -30,6 +30,7 @@ class Frame:
     header: list[str]
     pieces: Callable[[list[int]], Iterator[Piece]]
     rows: int = 0  # if known
+    types: list[Any] | None = None  # Arrow's, if it has them
 
     def source(self, options: Options) -> Source:
         selection = select(self.label, self.header, len(self.header), options)
@@ -66,7 +67,13 @@ def arrow_frame(table: Any) -> Frame:
     label = "the table"
     with _arrow_errors(label):
         reader = _pyarrow(label).RecordBatchReader.from_stream(table)
-    return Frame(label, "arrow", reader.schema.names, lambda wanted: _pieces(label, reader, wanted, wanted))
+    return Frame(
+        label,
+        "arrow",
+        reader.schema.names,
+        lambda wanted: _pieces(label, reader, wanted, wanted),
+        types=reader.schema.types,
+    )
 
 
 def arrow_file(stream: Stream) -> Frame:
@@ -74,7 +81,13 @@ def arrow_file(stream: Stream) -> Frame:
     with _arrow_errors(label):
         file = pyarrow.ipc.open_file(stream.seekable())
     batches = map(file.get_batch, range(file.num_record_batches))
-    return Frame(label, "arrow", file.schema.names, lambda wanted: _pieces(label, batches, wanted, wanted))
+    return Frame(
+        label,
+        "arrow",
+        file.schema.names,
+        lambda wanted: _pieces(label, batches, wanted, wanted),
+        types=file.schema.types,
+    )
 
 
 def parquet_file(stream: Stream) -> Frame:
@@ -93,7 +106,7 @@ def parquet_file(stream: Stream) -> Frame:
         batches = file.iter_batches(BATCH_ROWS, columns=names if are_unique else None, use_threads=False)
         return _pieces(label, batches, wanted, names if are_unique else wanted)
 
-    return Frame(label, "parquet", header, pieces, file.metadata.num_rows)
+    return Frame(label, "parquet", header, pieces, file.metadata.num_rows, file.schema_arrow.types)
 
 
 def _pieces(

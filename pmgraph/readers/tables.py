@@ -38,6 +38,7 @@ class Table:
     delimiter: str | None  # a space for runs of spaces; None if the table is not text
     report: Report
     parts: Iterator[TablePart]
+    types: list[Any] | None = None  # Arrow's, if it has them
 
 
 @contextmanager
@@ -97,4 +98,4 @@ def _from_frame(frame: Frame, options: Options) -> Table:
             done += len(sources)
 
     report: Report = {"format": frame.kind, "columns": selection.description}
-    return Table(frame.header, width, selection.ends, None, report, parts())
+    return Table(frame.header, width, selection.ends, None, report, parts(), frame.types)

@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from pmgraph import InputError, NotFoundError, Pool
-from pmgraph.cli.output import note
+from pmgraph.errors import InputError, NotFoundError
+from pmgraph.pool import Pool
 
 
 def choose_oracle(pool: Pool, kinds: Sequence[str], name: str | None, purpose: str) -> Any:
@@ -23,19 +23,15 @@ def choose_oracle(pool: Pool, kinds: Sequence[str], name: str | None, purpose: s
                 f"{purpose} needs a {kinds[0]} oracle, and {name!r} is a {pool[name].kind} oracle"
             )
         return pool[name]
-    oracle = next((pool[kind] for kind in kinds if kind in pool and pool[kind].kind in kinds), None)
-    if oracle is None:
-        oracle = _only_oracle(pool, kinds, purpose)
-    if oracle.graph.view:
-        note(f"Note: oracle {oracle.name!r} answers for the view {oracle.graph.view}.")
-    return oracle
-
-
-def _only_oracle(pool: Pool, kinds: Sequence[str], purpose: str) -> Any:
+    for kind in kinds:
+        if kind in pool and pool[kind].kind in kinds:
+            return pool[kind]
     for kind in kinds:
         fitting = [name for name in pool if pool[name].kind == kind]
         if len(fitting) > 1:
-            raise InputError(f"several oracles could answer: choose {' or '.join(fitting)} with --oracle")
+            raise InputError(
+                f"several oracles could answer: choose {' or '.join(fitting)} with the option oracle"
+            )
         if fitting:
             return pool[fitting[0]]
     raise NotFoundError(
