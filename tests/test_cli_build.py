@@ -2,6 +2,8 @@ import json
 import os
 import signal
 import subprocess
+import sys
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from command_line import PROGRAM, ROADS, invoke, refusal, roads, run  # noqa: F4
 
 import pmgraph
 from pmgraph.cli import main
+from pmgraph.readers.options import Options
 
 pytestmark = pytest.mark.usefixtures("roads")
 
@@ -20,7 +23,13 @@ def built(line, **keywords):
 def test_the_main_job_on_a_road_network(data_dir):
     result = invoke("build --k 32 --device pcm", data_dir / "NY.gr.xz", "ny.pool")
     report = " ".join(result.stdout.split())
-    for fact in ("components 1", "bridges 52,703", "articulation points 46,476", "blocks 53,479", "heap used"):
+    for fact in (
+        "components 1",
+        "bridges 52,703",
+        "articulation points 46,476",
+        "blocks 53,479",
+        "heap used",
+    ):
         assert fact in report
     assert "(n/k = 8,261, n = 264,346)" in report
     assert "commit ..." in result.stderr
@@ -39,10 +48,18 @@ def test_info_tells_what_the_pool_holds():
 
 
 def test_settings_reach_the_oracle():
-    line = "--oracle connectivity --k 3 --omega 9 --algorithm paper --seed 5 --forest --threads 1 --memory 1MiB"
+    line = (
+        "--oracle connectivity --k 3 --omega 9 --algorithm paper --seed 5 --forest --threads 1 --memory 1MiB"
+    )
     report = built(f"roads.pool {line} --name mine --device 50ns")
     oracle = report["oracles"]["mine"]
-    assert [oracle[key] for key in ("method", "k", "omega", "algorithm", "seed")] == ["implicit", 3, 9, "paper", 5]
+    assert [oracle[key] for key in ("method", "k", "omega", "algorithm", "seed")] == [
+        "implicit",
+        3,
+        9,
+        "paper",
+        5,
+    ]
     assert oracle["cost"]["heap_bytes"] <= 2**20
     assert oracle["cost"]["delay_requested"] > 0
     assert len(run("list roads.pool spanning-forest --oracle mine --no-header").split()) == 5
@@ -51,24 +68,22 @@ def test_settings_reach_the_oracle():
 
 def test_reader_options_and_standard_input():
     text = "title\n1;é;b\n2;b;é\n3;b;c\n".encode("cp1252")
-    options = "--columns 1,2 --delimiter ';' --no-header --encoding cp1252 --skip-lines 1 --parallel-edges keep"
+    options = (
+        "--columns 1,2 --delimiter ';' --no-header --encoding cp1252 --skip-lines 1 --parallel-edges keep"
+    )
     report = built(f"- new.pool {options}", input=text)
     assert (report["graph"]["edges"], report["oracles"]["biconnectivity"]["summary"]["bridges"]) == (3, 1)
     assert built("- n.pool --n 9 --oracle none", input="0 1\n")["graph"]["vertices"] == 9
 
 
 def test_every_reader_option_has_a_flag():
-    from dataclasses import fields
-
-    from pmgraph.readers.options import Options
-
     flags = {parameter.name for parameter in main.get_command(None, "build").params}
     assert {option.name for option in fields(Options)} <= flags
 
 
 def test_lattices_and_views_are_those_of_python():
-    line = "--lattice 20x30 --p 0.7 --lattice-seed 3 --periodic --sample 0.8 --sample-seed 4 --without 5 --without 9"
-    report = built(f"grid.pool {line}")
+    line = "--lattice 20x30 --p 0.7 --lattice-seed 3 --periodic"
+    report = built(f"grid.pool {line} --sample 0.8 --sample-seed 4 --without 5 --without 9")
     with pmgraph.create(None, pmgraph.Lattice((20, 30), 0.7, 3, True)) as pool:
         expected = pool.build_biconnectivity(graph=pool.graph.sample(0.8, 4).without([5, 9])).summary()
     assert report["oracles"]["biconnectivity"]["summary"] == expected
@@ -148,7 +163,5 @@ def test_every_command_has_help(name):
 
 @pytest.mark.slow
 def test_the_demo_runs():
-    import sys
-
     demo = Path(__file__).parents[1] / "examples" / "demo.py"
     assert "All six agree" in subprocess.check_output([sys.executable, demo], text=True)

@@ -60,7 +60,9 @@ def test_a_batch_gives_the_single_answers_in_every_form(name):
     }[QUERIES[name].arguments]
     Path("asked.csv").write_text("".join(",".join(question) + "\n" for question in questions))
     command = f"query roads.pool {name}"
-    assert run(f"{command} --pairs asked.csv --json") == "".join(run(f"{command} --json", *one) for one in questions)
+    assert run(f"{command} --pairs asked.csv --json") == "".join(
+        run(f"{command} --json", *one) for one in questions
+    )
     table = rows(run(f"{command} --pairs asked.csv --table"))
     assert table[1:] == [row for one in questions for row in rows(run(f"{command} --table", *one))[1:]]
     run(f"{command} --pairs asked.csv -o answers.parquet")
@@ -91,14 +93,19 @@ def test_batches_from_other_sources():
     assert run("query roads.pool component-size --pairs roads.csv --columns to").split() == list("555552")
     run("list roads.pool bridges -o bridges.parquet")
     assert run("query roads.pool is-bridge --pairs bridges.parquet") == "true\n" * 3
-    assert sorted(run("query roads.pool component-size --pairs bridges.parquet --columns u").split()) == list("255")
+    assert sorted(run("query roads.pool component-size --pairs bridges.parquet --columns u").split()) == list(
+        "255"
+    )
     assert run("query roads.pool connected --pairs -", input="") == ""
 
 
 def test_each_row_may_have_its_own_failure():
     text = "u,v,x,y\nAmes,Elma,Boone,Colo\nAmes,Elma,Dows,Colo\n"
     for columns in ("x", "x,y"):
-        assert run(f"query roads.pool connected --pairs - --without-columns {columns}", input=text) == "true\nfalse\n"
+        assert (
+            run(f"query roads.pool connected --pairs - --without-columns {columns}", input=text)
+            == "true\nfalse\n"
+        )
 
 
 @pytest.mark.parametrize("line", [1, 2, 700, 1000])
@@ -170,13 +177,17 @@ def test_output_survives_head_and_reports_a_full_disk():
         assert process.stderr.read() == b""
     assert process.returncode == 0
     with open("/dev/full", "wb") as full:
-        result = subprocess.run([*PROGRAM, "query", "grid.pool", "count"], stdout=full, stderr=subprocess.PIPE)
+        result = subprocess.run(
+            [*PROGRAM, "query", "grid.pool", "count"], stdout=full, stderr=subprocess.PIPE
+        )
     assert result.returncode == 1
     assert result.stderr.count(b"\n") == 1
     assert b"No space left" in result.stderr
 
 
-@pytest.mark.parametrize("words", [["list", "odd.pool", "edges", "--exact"], ["query", "odd.pool", "adjacent", "b"]])
+@pytest.mark.parametrize(
+    "words", [["list", "odd.pool", "edges", "--exact"], ["query", "odd.pool", "adjacent", "b"]]
+)
 def test_a_terminal_gets_no_control_characters(words):
     pmgraph.create("odd.pool", [("\x1b[31mred\x9b", "b")]).close()
     ours, theirs = pty.openpty()

@@ -39,7 +39,15 @@ def test_a_road_network_stays_readable(data_dir, tmp_path):
 
 @pytest.mark.parametrize(
     "graph",
-    [(0, []), (3, []), samples.path(2), samples.cycle(5), samples.path(5000), samples.star(5000), samples.multigraph(3)],
+    [
+        (0, []),
+        (3, []),
+        samples.path(2),
+        samples.cycle(5),
+        samples.path(5000),
+        samples.star(5000),
+        samples.multigraph(3),
+    ],
     ids=["empty", "isolated", "edge", "cycle", "path", "star", "mixed"],
 )
 def test_extreme_trees_are_readable(graph):
@@ -56,7 +64,12 @@ def test_folding_accounts_for_every_vertex_once(seed):
         return
     vertices = [*members, *({name} for name in tree.point_names.tolist())]
     wanted = range(0, len(vertices), 40)
-    pending, seen, named, folded = Forest(tree.sizes, len(tree.points), tree.edges).fold(wanted), set(), set(), 0
+    pending, seen, named, folded = (
+        Forest(tree.sizes, len(tree.points), tree.edges).fold(wanted),
+        set(),
+        set(),
+        0,
+    )
     total = sum(oracle.component_size(min(vertices[root.node])) for root in pending)
     while pending:
         shown = pending.pop()
@@ -70,7 +83,10 @@ def test_folding_accounts_for_every_vertex_once(seed):
 
 def test_names_stay_text(tmp_path):
     names = ["<script>x</script>", r"$\nope$", "a&b", "\x1b[0m\x00", "東京", "x" * 500]
-    with pmgraph.create(None, [(name, "hub") for name in names]) as pool, matplotlib.rc_context({"text.usetex": True}):
+    with (
+        pmgraph.create(None, [(name, "hub") for name in names]) as pool,
+        matplotlib.rc_context({"text.usetex": True}),
+    ):
         pmgraph.draw(pool.build_biconnectivity(), tmp_path / "tree.svg", title="$a$")
         pmgraph.draw(pool.build_decomposition(3), tmp_path / "clusters.svg")
     assert {*names[:3], r"\x1b[0m\x00", "東京", "$a$"} <= set(texts(tmp_path / "tree.svg"))

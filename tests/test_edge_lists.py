@@ -284,9 +284,19 @@ def test_a_guessed_header_that_names_a_vertex_far_below_is_refused():
 def test_the_report_says_what_was_assumed():
     report = load(gzip.compress(b"My roads\nkm;To;From\n# note\n1;a;b\n2;b;a\n3;c;c\n")).report
     assert report == {
-        "format": "csv", "compression": "gzip", "encoding": "utf-8", "delimiter": "semicolon",
-        "header": True, "columns": "From, To", "title_lines": 1, "comment_lines": 1, "names": "strings",
-        "rows": 3, "parallel_edges": "merge", "repeats_merged": 1, "self_loops": 1,
+        "format": "csv",
+        "compression": "gzip",
+        "encoding": "utf-8",
+        "delimiter": "semicolon",
+        "header": True,
+        "columns": "From, To",
+        "title_lines": 1,
+        "comment_lines": 1,
+        "names": "strings",
+        "rows": 3,
+        "parallel_edges": "merge",
+        "repeats_merged": 1,
+        "self_loops": 1,
     }
 
 

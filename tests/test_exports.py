@@ -11,7 +11,22 @@ from command_line import invoke, rows, run
 import pmgraph
 from pmgraph.oracles.listings import LISTINGS
 
-ODD_NAMES = ["=1+1", "+x", "-2+3", "@SUM(A1)", " =1", "\t1", "-5", 'a "b"', "a,b", "a\nb", "a\rb", "#c", "é", "NA"]
+ODD_NAMES = [
+    "=1+1",
+    "+x",
+    "-2+3",
+    "@SUM(A1)",
+    " =1",
+    "\t1",
+    "-5",
+    'a "b"',
+    "a,b",
+    "a\nb",
+    "a\rb",
+    "#c",
+    "é",
+    "NA",
+]
 
 
 def partition(frame):
@@ -58,7 +73,9 @@ def test_trees_agree_with_networkx(seed):
     expected.update((len(block), frozenset(block & points)) for block in nx.biconnected_components(graph))
     tree = oracle.to_networkx("block_cut_tree")
     blocks = [node for node in tree if node[0] == "block"]
-    assert Counter((tree.nodes[b]["size"], frozenset(name for _, name in tree[b])) for b in blocks) == expected
+    assert (
+        Counter((tree.nodes[b]["size"], frozenset(name for _, name in tree[b])) for b in blocks) == expected
+    )
     tree = oracle.to_networkx("bridge_tree")
     assert sorted(size for _, size in tree.nodes("size")) == sorted(map(len, nx.k_edge_components(graph, 2)))
     assert sets(ends for *_, ends in tree.edges(data="bridge")) == sets(nx.bridges(graph))
@@ -86,7 +103,11 @@ def test_a_view_as_networkx_and_scipy(keep):
 )
 def test_every_listing_is_the_same_in_every_form(edges, tmp_path):
     with pmgraph.create(tmp_path / "pool", edges) as pool:
-        oracles = pool.build_connectivity(forest=True), pool.build_biconnectivity(), pool.build_decomposition(2)
+        oracles = (
+            pool.build_connectivity(forest=True),
+            pool.build_biconnectivity(),
+            pool.build_decomposition(2),
+        )
     for name, listing in LISTINGS.items():
         oracle = next((one for one in oracles if one.kind == listing.owners[0]), oracles[0])
         for suffix in ("csv", "tsv.gz", "parquet"):
@@ -103,7 +124,9 @@ def test_every_listing_is_the_same_in_every_form(edges, tmp_path):
 
 def test_the_weakest_points_as_a_frame():
     oracle = pmgraph.create(None, [(1, 2), (2, 3), (3, 4), (3, 5)]).build_biconnectivity()
-    assert oracle.to_frame("weakest", count=2).to_csv(index=False) == "kind,u,v,pairs\nedge,2,3,6\nvertex,3,,5\n"
+    assert (
+        oracle.to_frame("weakest", count=2).to_csv(index=False) == "kind,u,v,pairs\nedge,2,3,6\nvertex,3,,5\n"
+    )
     with pytest.raises(pmgraph.InputError, match=r"no listing 'centers'.*bridges"):
         oracle.to_frame("centers")
 
