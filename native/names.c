@@ -190,11 +190,19 @@ void pm_add_words(pm_worker *me, pm_text_names *table, const pm_words *words, ui
 }
 
 void pm_add_slots(pm_worker *me, pm_text_names *table, const uint64_t *slots, size_t count) {
-    for (size_t i = 0; i < count && !failed(me); i++) {
-        if (!slots[i]) continue;
-        uint64_t slot = home_slot(table, high_half(slots[i]));
-        while (table->slots[slot]) slot = next_slot(table, slot);
-        put64(table->slots_writer, table->slots + slot, slots[i]);
+    const pm_text_names to = *table;
+    for (size_t done = 0; done < count && !failed(me); done += GROUP) {
+        uint64_t entries[GROUP];
+        size_t filled = 0;
+        for (size_t i = done; i < MIN(done + GROUP, count); i++) { /* a branch here could not be predicted */
+            entries[filled] = slots[i];
+            filled += slots[i] != 0;
+        }
+        for (size_t i = 0; i < filled; i++) {
+            uint64_t slot = home_slot(&to, high_half(entries[i]));
+            while (to.slots[slot]) slot = next_slot(&to, slot);
+            put64(to.slots_writer, to.slots + slot, entries[i]);
+        }
     }
 }
 
@@ -211,6 +219,7 @@ INLINE uint32_t count_bits(uint32_t bits) {
 
 void pm_rank_members(const uint64_t *cells, const uint32_t *values, size_t count, uint32_t *ranks) {
     for (size_t i = 0; i < count; i++) {
+        PREFETCH(cells + values[MIN(i + GROUP, count - 1)] / 32);
         uint64_t cell = cells[values[i] / 32];
         ranks[i] = high_half(cell) + count_bits(low_half(cell) & ((1u << values[i] % 32) - 1));
     }

@@ -147,7 +147,8 @@ def test_a_damaged_file_loads_or_gets_one_of_our_errors(writer):
         ),
         (
             '<graphml><graph><node id="a&amp;b"><data key="k"><node id="no"/></data></node>'
-            '<node id="g"><graph><node id="c"/></graph></node><edge source="c" target="g"/></graph></graphml>',
+            '<node id="g"><graph><node id="c"/></graph></node>'
+            '<edge source="c" target="g"/></graph></graphml>',
             ["a&b", "c", "g"],
             [("c", "g")],
         ),

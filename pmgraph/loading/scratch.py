@@ -15,9 +15,9 @@ from pmgraph.nvm.run import Run
 from pmgraph.nvm.space import PAGE, whole_pages
 from pmgraph.nvm.worker import Worker, pointer
 
-# Tables are read at random and gain most from the heap, so streams must leave them some.
+# A hash table gains most from the heap and its large pages, so all else must leave it some.
 STREAM_HEAP = 192 << 20
-TABLE_HEAP = 320 << 20
+TABLE_HEAP = 384 << 20
 _COPY_BYTES = 16 << 20
 _SLABS_PER_DOUBLING = 16
 
@@ -32,8 +32,14 @@ class Block:
     def __len__(self) -> int:
         return len(self.values)
 
+    def populate(self, start: int, stop: int) -> None:
+        """Map the pages of a range that is about to be written: far cheaper than one fault for each."""
+        if self._worker:
+            lib.pm_populate(pointer(self.values[start:]), self.values[start:stop].nbytes)
+
     def fill(self, values: NDArray[Any]) -> None:
         """Set the first items."""
+        self.populate(0, len(values))
         if self._worker:
             self._worker.call(lib.pm_copy, pointer(self.values), pointer(values), values.nbytes)
         else:
@@ -54,9 +60,9 @@ class Scratch:
         self._slab: PoolArray | None = None
         self._slab_used = self._spilled = 0
 
-    def table(self, count: int, dtype: DTypeLike) -> Block:
+    def table(self, count: int, dtype: DTypeLike, is_hot: bool = False) -> Block:
         """Zeros."""
-        if self.run.heap.used + count * np.dtype(dtype).itemsize <= TABLE_HEAP:
+        if self.run.heap.used + count * np.dtype(dtype).itemsize <= (TABLE_HEAP if is_hot else STREAM_HEAP):
             return Block(self.run.heap.array(count, dtype))
         return Block(self.run.array(count, dtype).values, self.run.worker)
 

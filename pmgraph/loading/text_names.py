@@ -35,7 +35,7 @@ class NameTable:
         c = self._c
         most = c.n + len(words)
         if 3 * most > 2 * len(self._slots):
-            self._move_slots(self._scratch.table(3 * most, np.uint64))
+            self._move_slots(self._scratch.table(3 * most, np.uint64, is_hot=True))
         self._starts = self._grown(self._starts, c.n + 1, most + 1)
         self._text = self._grown(self._text, c.text_bytes, c.text_bytes + int(words.lengths().sum()))
         c.starts, c.starts_writer = pointer(self._starts.values), self._starts.writer
@@ -48,7 +48,6 @@ class NameTable:
     def finish(self, spelled: bool) -> Numbering:
         c, run = self._c, self._run
         slots = run.array(c.n + c.n // 2 + 1, np.uint64)
-        slots.populate(0, len(slots))
         self._move_slots(Block(slots.values, run.worker))
         arrays = {
             "name_slots": slots,
@@ -61,6 +60,7 @@ class NameTable:
 
     def _move_slots(self, slots: Block) -> None:
         old, c = self._slots.read(), self._c
+        slots.populate(0, len(slots))
         c.slots, c.slot_count, c.slots_writer = pointer(slots.values), len(slots), slots.writer
         for start in range(0, len(old), _SLOTS_PER_STEP):
             part = old[start : start + _SLOTS_PER_STEP]
