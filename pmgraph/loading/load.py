@@ -42,7 +42,7 @@ def load_graph(
         if n is not None:
             _declare_vertices(opened, n)
         merge = parallel_edges == "merge" if parallel_edges else not opened.multigraph
-        with Overlap(threads) as overlap:
+        with Overlap(threads, run.worker.cancel) as overlap:
             meta, arrays = _build(Scratch(run, overlap), opened, merge)
         return run.commit("graph", meta, packed(run, arrays))
 

@@ -13,10 +13,10 @@ Result = TypeVar("Result")
 
 
 class Overlap:
-    """No call, and no thread, outlives the `with` block."""
+    """No call, and no thread, outlives the `with` block. `cancel` makes a long call give up."""
 
-    def __init__(self, threads: int) -> None:
-        self._threads = threads
+    def __init__(self, threads: int, cancel: Callable[[], None]) -> None:
+        self._threads, self._cancel = threads, cancel
         self._running: WeakSet[Generator[Any, None, None]] = WeakSet()
 
     def __enter__(self) -> Self:
@@ -33,13 +33,13 @@ class Overlap:
 
         Items are drawn, and results used, on the caller's thread. Errors come in the order of the items.
         """
-        results = _overlapped(function, items, 1 if in_order else self._threads)
+        results = _overlapped(function, items, 1 if in_order else self._threads, self._cancel)
         self._running.add(results)
         return results
 
 
 def _overlapped(
-    function: Callable[[Item], Result], items: Iterable[Item], threads: int
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int, cancel: Callable[[], None]
 ) -> Generator[Result, None, None]:
     failures: list[Exception] = []
 
@@ -54,12 +54,14 @@ def _overlapped(
     if len(first) < 2:
         yield from map(function, first)
     else:
-        yield from _on_threads(function, chain(drained(first), rest), threads)
+        yield from _on_threads(function, chain(drained(first), rest), threads, cancel)
     if failures:
         raise failures.pop()
 
 
-def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
+def _on_threads(
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int, cancel: Callable[[], None]
+) -> Iterator[Result]:
     from concurrent.futures import Future, ThreadPoolExecutor
 
     pending: deque[Future[Result]] = deque()
@@ -71,6 +73,9 @@ def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], threa
                 yield pending.popleft().result()
         for future in drained(pending):
             yield future.result()
+    except BaseException:
+        cancel()
+        raise
     finally:
         executor.shutdown(cancel_futures=True)
 

@@ -37,6 +37,8 @@ _ENDS = (
 # These may as well be times or coordinates, so they count only beside a word for a vertex.
 _WEAK_ENDS = (("start", "end"), ("1", "2"), ("0", "1"), ("a", "b"), ("left", "right"), ("l", "r"), ("i", "j"))
 _VERTEX_WORDS = re.compile(r"(node|vertex|id|name|label|v|n|protein|gene|user|interactor|bus)*")
+_ROW_NUMBER = re.compile(r"(edge|link|row)?(id|index|no\.?|#)")
+_EDGE_VALUES = {"weight", "length", "distance", "cost", "score", "count", "time", "timestamp", "date", "type"}
 _PARTS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W\d_]+")
 
 
@@ -117,7 +119,9 @@ def _usual_ends(label: str, header: Sequence[str]) -> tuple[int, int]:
         return pairs[0]
     if len(header) > 2 and re.fullmatch(r"(Unnamed: 0)?", header[0]):  # a data frame's row numbers
         return 1, 2
-    if len(header) > 2 and re.fullmatch(r"(?i)(edge|link|row)?[ _]?(id|index|no\.?|#)", header[0]):
+    if len(header) > 2 and (
+        _ROW_NUMBER.fullmatch(normal_name(header[0])) or _EDGE_VALUES & set(map(normal_name, header[:2]))
+    ):
         raise InputError(
             f"{label}: it is not clear which columns hold the endpoints ({', '.join(header):.400}): "
             "choose with the option columns"

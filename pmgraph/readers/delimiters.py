@@ -78,7 +78,8 @@ def _separates(mark: str, rows: list[Cells], spaced: list[Cells]) -> bool:
     split = [row for row in rows if len(row) > 1]
     if not split:
         return not rows  # the sample ends inside its first quote
-    if 2 * len(split) < len(rows) and not _has_header(split):
+    are_even = len({len(row) for row in spaced}) == 1 and len(spaced[0]) > 1
+    if 2 * len(split) < len(rows) + are_even and not _has_header(split):
         return False
     if _mostly([any(_is_two_numbers(cell) for cell in row[:2]) for row in split]) and not _has_header(split):
         return False
@@ -87,12 +88,15 @@ def _separates(mark: str, rows: list[Cells], spaced: list[Cells]) -> bool:
         and mark != "\t"
     ):
         return False
-    if mark == "\t" and len({len(row) for row in spaced}) == 1 and len(spaced[0]) > 1:
-        # Tabs that only line columns up, or that stand in for spaces on some lines.
-        is_aligned = not _has_header(split[:1]) and _mostly(["" in row[:2] for row in rows])
-        is_mixed = any(len(row) < len(spaced[0]) for row in rows) and len({len(row) for row in rows}) > 1
-        return not (is_aligned or is_mixed or any(len(row) > len(spaced[0]) and not row[1] for row in rows))
-    return True
+    return not (mark == "\t" and are_even and _tabs_are_spaces(rows, len(spaced[0])))
+
+
+def _tabs_are_spaces(rows: list[Cells], words: int) -> bool:
+    """Whether tabs only line columns up, or stand in for spaces on some lines. Each row has `words`."""
+    if not _has_header(rows[:1]) and _mostly(["" in row[:2] for row in rows]):
+        return True
+    widths, filled = {len(row) for row in rows}, {sum(map(bool, row)) for row in rows}
+    return (len(widths) > 1 and len(filled) > 1) or any(len(row) > words and not row[1] for row in rows)
 
 
 def _score(mark: str, rows: list[Cells], spaced: list[Cells]) -> tuple[bool, float, bool, bool, int]:

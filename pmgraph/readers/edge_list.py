@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph.errors import InputError
 from pmgraph.graphs.words import Words
-from pmgraph.readers.columns import likely_ends, select
+from pmgraph.readers.columns import Selection, likely_ends, select
 from pmgraph.readers.delimiters import declared_delimiter, detect_delimiter
+from pmgraph.readers.doubts import doubt_about_ends, doubt_about_names, has_arrows, is_size_line
 from pmgraph.readers.layout import ENDS_ROW, detect_layout, unclear_header
-from pmgraph.readers.numbers import NumberColumn, is_count, is_number
+from pmgraph.readers.numbers import NumberColumn, is_number
 from pmgraph.readers.options import DELIMITERS, Options
 from pmgraph.readers.rows import Dialect, Indices, Rows, read_rows, sample_rows
 from pmgraph.readers.source import Batch, Report, Source
@@ -21,7 +22,6 @@ from pmgraph.readers.text import Text
 
 _FORMAT_DELIMITERS = {"tsv": "\t"}
 _MAX_OPTIONAL_WIDTH = 4  # a weight and a time, which some rows may lack
-_FRACTION = re.compile(r"-?\d*[.,]0*[1-9]\d*")
 _NUMBER_INITIALS = np.frombuffer(b"0123456789+-.", np.uint8)
 
 
@@ -41,10 +41,7 @@ class TextTable:
                 int(sample_rows(text, self.dialect, 1).lines[0]),
                 "there is one field, and an edge needs two: check the options delimiter and format",
             )
-        widest = max([layout.width, *map(len, layout.rows)]) if layout.rows or layout.header else 2**31
-        self.selection = select(text.label, layout.header, widest, options)
-        self._refuse_matrix()
-        self._refuse_measurements()
+        self.selection = self._select()
         text.skip_to(layout.first_line)
         self._tight_comment: int | None = None
         self._marked_name: str | None = None
@@ -91,9 +88,10 @@ class TextTable:
             return
         odd = rows[rows.widths != width]
         widths, all_numbers = self._meaningful_widths(odd)
-        good = widths == width if is_spaced else (widths <= width) & (has_header | (odd.widths >= width))
-        usual = (row for row in self.layout.rows if len(row) == width)
-        if width <= _MAX_OPTIONAL_WIDTH and needed == 2 and all(map(is_number, next(usual, [])[2:])):
+        usual = [row for row in self.layout.rows if len(row) == width] or [[]]
+        used = max((position + 1 for row in usual for position, cell in enumerate(row) if cell), default=0)
+        good = widths == width if is_spaced else (widths <= width) & (has_header | (odd.widths >= used))
+        if width <= _MAX_OPTIONAL_WIDTH and needed == 2 and all(map(is_number, usual[0][2:])):
             optional = ~good & all_numbers & (widths <= (width if has_header else _MAX_OPTIONAL_WIDTH))
             self._count("uneven_rows", int(optional.sum()))
             good |= optional
@@ -157,49 +155,26 @@ class TextTable:
                 "set the option comments to the marks that start one, or to '' for none",
             )
 
-    def _refuse_matrix(self) -> None:
-        rows = self.layout.rows
-        if self._options.columns or len(rows) < _MAX_OPTIONAL_WIDTH or self.layout.width < len(rows):
-            return
-        if all(cell in ("0", "1", "0.0", "1.0") for row in rows for cell in row[1:]):
-            raise InputError(
-                f"{self._text.label} looks like an adjacency matrix: convert it to a list of edges or to "
-                "Matrix Market, or set the option columns if its rows are edges"
-            )
-
-    def _refuse_measurements(self) -> None:
-        """Of the first two columns, which were only assumed, one may hold a weight."""
-        layout, ends = self.layout, self.selection.ends
-        if self._options.columns or layout.width < 3 or (layout.header and likely_ends(layout.header)):
-            return
-        columns = [[row[position] for row in layout.rows if position < len(row)] for position in ends]
-        are_measured = [
-            all(map(is_number, cells)) and any(map(_FRACTION.fullmatch, cells)) for cells in columns
-        ]
-        if sum(are_measured) == 1:
-            raise InputError(
-                f"{self._text.label}: column {ends[are_measured.index(True)]} holds fractions, so it is not "
-                "clear which columns hold the endpoints: choose with the option columns"
-            )
+    def _select(self) -> Selection:
+        layout, options, label = self.layout, self._options, self._text.label
+        widest = max([layout.width, *map(len, layout.rows)]) if layout.rows or layout.header else 2**31
+        if not options.columns and has_arrows(layout.rows):
+            options = replace(options, columns=(0, 2))
+        selection = select(label, layout.header, widest, options)
+        if not options.columns:
+            are_named = layout.header and likely_ends(layout.header)
+            doubt = None if are_named else doubt_about_ends(layout.rows, selection.ends)
+            if doubt := doubt or doubt_about_names(layout.rows, selection.ends):
+                raise InputError(f"{label}: {doubt}")
+        return selection
 
     def _refuse_size_line(self, total: int) -> None:
-        """A first row "n m" that counts the vertices and edges would pass for an edge."""
-        options, rows = self._options, self.layout.rows
+        is_told = self._options.header is not None or self._options.skip_lines is not None
         if (
-            options.header is not None
-            or options.skip_lines is not None
-            or self.layout.header
-            or len(rows) < 4
+            not is_told
+            and not self.layout.header
+            and is_size_line(self.layout.rows, self.layout.width, total)
         ):
-            return
-        if len(rows[0]) > 3 or not all(
-            is_count(cell) for cell in [*rows[0], *(c for r in rows for c in r[:2])]
-        ):
-            return
-        n, m = int(rows[0][0]), int(rows[0][-1])
-        greatest = max(int(cell) for row in rows[1:] for cell in row[:2])
-        is_shorter = len(rows[0]) != self.layout.width
-        if m == total - 1 and greatest <= n and (is_shorter or (len(rows[0]) == 2 and m > n + 1)):
             raise InputError(
                 f"{self._text.label}: the first row may be an edge, or the counts of vertices and edges: "
                 "pass over it with the option skip_lines, or set the option header to false to keep it"

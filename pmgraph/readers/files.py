@@ -108,6 +108,8 @@ class File:
                 raise InputError(
                     f"{text.label} looks like {name} and cannot be read: the formats are {', '.join(FORMATS)}"
                 )
+        if text.suffix in (".adjlist", ".tgf") and not is_table:
+            raise InputError(f"{text.label} would be misread as a list of edges: convert it to one first")
         for name, reader in _GRAPH_TEXTS.items():
             if not (is_table and reader is metis) and reader.recognize(text):
                 return name

@@ -14,6 +14,7 @@ from pmgraph.readers.text import MAX_LINE_BYTES, Text
 _START = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", re.IGNORECASE)
 _OWN_ENTITY = re.compile(rb"&(?!#|amp;|lt;|gt;|quot;|apos;)[^\s&;]+;")
 _LABEL_KEYS = ("label", "name")
+_MAX_TAG_BYTES = 16 << 20
 
 
 def recognize(text: Text) -> bool:
@@ -86,9 +87,9 @@ class _Parser:
         if self._has_doctype and (entity := _OWN_ENTITY.search(block)):
             line = self._text.line + block.count(b"\n", 0, entity.start())
             raise self._text.error(line, "XML entities are not expanded: write the text in place")
-        if self._bytes_fed - max(self._expat.CurrentByteIndex, 0) > 4 * MAX_LINE_BYTES:
+        if self._bytes_fed - max(self._expat.CurrentByteIndex, 0) > _MAX_TAG_BYTES:
             raise self._text.error(
-                self._line, f"a tag is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
+                self._line, f"a tag is longer than the limit of {_MAX_TAG_BYTES >> 20} MiB"
             )
 
     def _doctype(self, *_: object) -> None:

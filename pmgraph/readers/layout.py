@@ -18,6 +18,7 @@ from pmgraph.readers.text import Text
 
 ENDS_ROW = "#%{"  # after the endpoints: a remark, or the dictionary that networkx writes
 _MAX_METADATA_ROWS = 8  # that could pass for edges, above a header with usual names
+_DATE = re.compile(r"\d{1,4}[-/]\d\d?[-/]\d{1,4}")
 _DIGITS = re.compile(r"\d+")
 _HEADER_WORDS = frozenset(
     """account actor address airport article author bus character child city code company customer device
@@ -56,7 +57,9 @@ def detect_layout(text: Text, dialect: Dialect, options: Options) -> Layout:
     if data and is_counted and text.head()[0].startswith(b'"'):  # R has no name for its row numbers
         header = ["", *header]
     after = lines[index] + 1 + sum(cell.count("\n") for cell in header)
-    width = max(len(header), top.width if all(len(row) >= top.width for row in data) else 0)
+    unnamed = (row[len(header) : top.width] for row in data)
+    are_values = all(cells and all(_is_value(cell) or not cell for cell in cells) for cells in unnamed)
+    width = max(len(header), top.width if are_values else 0)
     is_guessed = options.header is None and not top.wanted and not named_ends(header)
     return Layout(header, lines[index], after, width, index, data, is_guessed)
 
@@ -87,7 +90,14 @@ class _Top:
             fits = self._is_named_header(index, like_edges) or (
                 not like_edges and self._is_other_header(index)
             )
-            if fits and not any(self._could_be_edge(i) and self._recurs(i) for i in range(index)):
+            above = [i for i in range(index) if self._could_be_edge(i)] if fits else []
+            if any(self._has_numbered_ends(self._rows[i]) for i in above) and likely_ends(self._rows[index]):
+                raise self._text.error(
+                    self._lines[index],
+                    "this looks like a header, but there are edges above it: pass over them with the option "
+                    "skip_lines, or set the option header to false",
+                )
+            if fits and not any(map(self._recurs, above)):
                 return index
             like_edges += self._could_be_edge(index)
             if like_edges > _MAX_METADATA_ROWS:
@@ -105,7 +115,7 @@ class _Top:
             are_numbered = all(map(self._has_numbered_ends, self._rows[index + 1 :]))
             is_odd, is_set_off = not self._could_be_edge(index), self._is_set_off(index)
             if is_set_off:
-                is_title = is_odd or are_numbered
+                is_title = is_odd or are_numbered or self._lacks_tabs(index)
             else:  # "a," is an edge that lacks an end
                 is_title = (
                     is_odd and "" not in row[:2] and (are_numbered or (len(row) == 1 and " " in row[0]))
@@ -144,6 +154,13 @@ class _Top:
         row = self._rows[index]
         fits = self._widths[index] == self.width or all(map(is_number, row[2:]))
         return fits and all(self._ends_of(row)) and not row[0].endswith(":")
+
+    def _lacks_tabs(self, index: int) -> bool:
+        """Whether this is the one row without a tab."""
+        has_tab = [
+            b"\t" in self._source_lines[line - self._text.line] for line in self._lines[:MAX_TITLE_ROWS]
+        ]
+        return not has_tab[index] and all(has_tab[index + 1 :])
 
     def _is_set_off(self, index: int) -> bool:
         """Whether a blank line follows the row."""
@@ -187,7 +204,7 @@ class _Top:
         if is_indexed and (row[1:3] == ["0", "1"] or not any(map(is_number, row))):
             return True  # a data frame has no name for its row numbers
         ends = self._ends_of(row)
-        if self._widths[index] != self.width or not below or not ends[1] or any(map(is_number, row)):
+        if self._widths[index] != self.width or not below or not ends[1] or any(map(_is_value, row)):
             return False
         below = [other for other in below if other != row]
         names = [cell for other in below for cell in self._ends_of(other)]
@@ -196,7 +213,7 @@ class _Top:
         for position, cell in enumerate(row[: self.width]):
             values = [other[position] for other in below if position < len(other)]
             values = [value for value in values if value.casefold() not in MISSING]
-            if values and cell.casefold() not in MISSING and all(map(is_number, values)):
+            if values and cell.casefold() not in MISSING and all(map(_is_value, values)):
                 return True
         return all(map(_is_header_word, ends)) and not any(map(_is_header_word, names))
 
@@ -212,6 +229,10 @@ class _Top:
         return any(
             _DIGITS.sub("0", name) in shapes or (len(stem) > 2 and name.startswith(stem)) for name in names
         )
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or _DATE.match(cell) is not None
 
 
 def _is_header_word(cell: str) -> bool:
