@@ -13,6 +13,7 @@
 
 #include "api/shim.h"
 #include "api/system.h"
+#include "api/cache_model.h"
 
 #include "api/words.h"
 
@@ -25,5 +26,7 @@
 #include "api/connectivity.h"
 #include "api/labeling.h"
 #include "api/biconnectivity.h"
+
+#include "api/baselines.h"
 
 #endif

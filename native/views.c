@@ -57,6 +57,9 @@ static bool passes(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t w, uin
                 return false;
         } else if (filter->kind == PM_WITHOUT) {
             if (is_listed(me, filter, v) || is_listed(me, filter, w)) return false;
+        } else if (filter->kind == PM_ALIKE) {
+            const uint8_t *states = filter->values;
+            if (load8(me, states + v) != load8(me, states + w)) return false;
         } else if (!has_row_in_range(me, g, filter, arc)) {
             return false;
         }

@@ -307,7 +307,7 @@ def creating(
         if require_pmem:
             store.require_pmem()
         with reporting(progress) as report:
-            _store_graph(store, source, report, options)
+            store_graph(store, source, report, options)
         pool = Pool(store, graph_is_verified=True)
         if path is None:
             pool._remove_file = files.remove_with(pool, target)
@@ -318,7 +318,7 @@ def creating(
         raise
 
 
-def _store_graph(store: Store, source: Any, progress: Progress | None, options: dict[str, Any]) -> None:
+def store_graph(store: Store, source: Any, progress: Progress | None, options: dict[str, Any]) -> None:
     if not isinstance(source, Lattice):
         from pmgraph.loading import load_graph
 

@@ -2,13 +2,13 @@
 
 enum { PM_STORED, PM_LATTICE, PM_CLUSTERS };
 enum { PM_BOUNDED_DEGREE = 8, PM_ARCS_PER_VIRTUAL_NODE = 2 };
-enum { PM_SAMPLE, PM_WHERE_INTEGER, PM_WHERE_REAL, PM_WITHOUT };
+enum { PM_SAMPLE, PM_WHERE_INTEGER, PM_WHERE_REAL, PM_WITHOUT, PM_ALIKE };
 
 /* An edge is in a view if every filter passes it. */
 typedef struct {
     int kind;
     uint64_t key, threshold; /* sample: in if the top 53 bits of its hash are below the threshold */
-    const void *values;      /* where: one for each row; without: vertices, ascending */
+    const void *values; /* where: one for each row; without: vertices, ascending; alike: a byte a vertex */
     uint64_t count;
     int64_t min_integer, max_integer;
     double min_real, max_real;

@@ -21,6 +21,7 @@ _COMMANDS = {
     "draw": "draw",
     "info": "info",
     "check": "check",
+    "sweep": "sweep",
 }
 
 

@@ -10,10 +10,11 @@ from typing import Any
 
 import click
 
-from pmgraph import Device, Graph, Lattice
+from pmgraph import Device, Graph, InputError, Lattice
 from pmgraph.cli.options import option_group
+from pmgraph.exports.text import printable
 from pmgraph.graphs.filters import Sample, Where
-from pmgraph.nvm.devices import PRESETS
+from pmgraph.nvm.devices import PRESETS, resolve_device
 
 
 def _shape(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
@@ -46,20 +47,17 @@ def _ranges(_context: click.Context, _option: click.Parameter, texts: Sequence[s
 
 
 def _device(_context: click.Context, _option: click.Parameter, text: str | None) -> Device | None:
-    if text is None:
-        return None
-    if latency := re.fullmatch(r"([0-9]+\.?[0-9]*) *ns", text):
-        return Device(float(latency[1]))
-    if text.lower() not in PRESETS:
-        raise click.BadParameter(f"{text!r} is not {', '.join(PRESETS)} or a write latency like 500ns")
-    return PRESETS[text.lower()]
+    try:
+        return resolve_device(text)
+    except InputError as error:
+        raise click.BadParameter(printable(str(error))) from error
 
 
 device_option = click.option(
     "--device",
     metavar="NAME",
     callback=_device,
-    help=f"Delay each write as this device would: {', '.join(PRESETS)}, or a latency like 500ns.",
+    help=f"Delay each write as this device would: {', '.join(PRESETS)}, a latency like 500ns, or a file.",
 )
 
 # As the dict `lattice`, for `source_of`.

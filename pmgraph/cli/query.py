@@ -49,6 +49,7 @@ _failure_options = option_group(
 @click.argument("word", metavar="QUERY")
 @click.argument("vertices", metavar="[VERTEX]...", nargs=-1)
 @click.option("--pairs", metavar="FILE", help="Ask for each row of a file, or of - for standard input.")
+@click.option("--scheduler", metavar="ADDRESS", help="Answer --pairs on the workers of this Dask scheduler.")
 @_failure_options
 @oracle_option
 @json_option
@@ -60,6 +61,7 @@ def command(
     word: str,
     vertices: tuple[str, ...],
     pairs: str | None,
+    scheduler: str | None,
     failure: dict[str, Any],
     oracle: str | None,
     as_json: bool,
@@ -86,7 +88,11 @@ def command(
         holder = choose_oracle(pool, kinds, oracle, purpose)
         note_view(holder, oracle)
         names, titles = pool.graph.names, query.arguments.lower().split()
-        ask = _asker(holder, name, _failed(failure, names))
+        ask = _asker(
+            holder if scheduler is None else _on_cluster(holder, scheduler, pairs),
+            name,
+            _failed(failure, names),
+        )
         if pairs is None:
             asked = list(map(names.parse, vertices))
             answer = ask(*asked)
@@ -137,6 +143,14 @@ def _check_failure(name: str, failure: dict[str, Any], pairs: str | None) -> Non
 def _failed(failure: dict[str, Any], names: Names) -> list[Any]:
     words = [failure["without_vertex"]] if "without_vertex" in failure else failure.get("without_edge", ())
     return list(map(names.parse, words))
+
+
+def _on_cluster(holder: Any, scheduler: str, pairs: str | None) -> Any:
+    if pairs is None or isinstance(holder, pmgraph.Graph):
+        raise click.UsageError("--scheduler is for asking an oracle about the rows of --pairs")
+    from pmgraph.experiments.bulk import Remote, dask_executor
+
+    return Remote(holder, click.get_current_context().with_resource(dask_executor(scheduler)))
 
 
 def _asker(holder: Any, name: str, failed: list[Any]) -> Callable[..., Any]:

@@ -93,6 +93,8 @@ def _oracle_facts(oracle: Any, phases: bool) -> Facts:
     yield "size", _size(oracle.nbytes) + (f" ({8 * oracle.nbytes / n:,.2f} bits a vertex)" if n else "")
     yield "heap used", _size(cost.heap_bytes)
     yield "time", _time(cost)
+    if cost.modelled_joules is not None:
+        yield "modelled energy", f"{cost.modelled_joules:.3g} J"
     for name, phase in cost.phases.items() if phases else ():
         yield f"  {name}", f"{phase.writes:,} writes, {phase.reads:,} reads, {phase.seconds:.3f} s"
 

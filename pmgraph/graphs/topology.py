@@ -146,10 +146,10 @@ class Topology:
         worker.call(lib.pm_neighbors, self.c, node, pointer(found), len(found))
         return found
 
-    def edge_chunks(self) -> Iterator[Ids]:
+    def edge_chunks(self, worker: Worker | None = None, size: int = DEFAULT_CHUNK) -> Iterator[Ids]:
         """Every edge between vertices once, as (m, 2) arrays."""
-        graph, worker, out = self.without_virtual_trees(), Worker(), ffi.new("pm_buffer *")
-        chunk = max(1, DEFAULT_CHUNK * graph.node_count // max(1, graph.node_count + graph.max_edges))
+        graph, worker, out = self.without_virtual_trees(), worker or Worker(), ffi.new("pm_buffer *")
+        chunk = max(1, size * graph.node_count // max(1, graph.node_count + graph.max_edges))
         for start in range(0, graph.node_count, chunk):
             count = worker.call(lib.pm_list_edges, start, min(start + chunk, graph.node_count), graph.c, out)
             yield worker.take(out, 2 * count, np.uint32).reshape(-1, 2)

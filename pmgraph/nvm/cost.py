@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pmgraph.nvm.devices import Device
+
 _ADDITIVE = ("writes", "reads", "bytes_written", "seconds", "delay_requested", "delay_achieved")
+_LONGEST_FLOAT = 1.2345678901234568e-05
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Counts from the shim. `heap_bytes` is a peak; the delays are seconds, summed over threads."""
+    """Counts from the shim. `heap_bytes` is a peak; the delays are seconds, summed over threads.
+
+    `modelled_joules` is the counts times the device's energy figures, or None without such figures.
+    """
 
     writes: int = 0
     reads: int = 0
@@ -20,11 +26,24 @@ class Cost:
     seconds: float = 0.0
     delay_requested: float = 0.0
     delay_achieved: float = 0.0
+    modelled_joules: float | None = None
     phases: Mapping[str, Cost] = field(default_factory=dict, repr=False)
 
     def __add__(self, other: Cost) -> Cost:
         sums: dict[str, Any] = {name: getattr(self, name) + getattr(other, name) for name in _ADDITIVE}
+        if self.modelled_joules is not None and other.modelled_joules is not None:
+            sums["modelled_joules"] = self.modelled_joules + other.modelled_joules
         return Cost(**sums, heap_bytes=max(self.heap_bytes, other.heap_bytes))
+
+    def model_cost(self, omega: float) -> float:
+        """The cost in the Asymmetric RAM model: reads + omega x writes."""
+        return self.reads + omega * self.writes
+
+    def on(self, device: Device | None) -> Cost:
+        """The same counts, with the energy that this device's figures give them."""
+        phases = {name: phase.on(device) for name, phase in self.phases.items()}
+        joules = device.modelled_joules(self.reads, self.writes) if device else None
+        return replace(self, modelled_joules=joules, phases=phases)
 
     def as_dict(self) -> dict[str, Any]:
         return {**vars(self), "phases": {name: phase.as_dict() for name, phase in self.phases.items()}}
@@ -33,3 +52,10 @@ class Cost:
     def from_dict(cls, fields: Mapping[str, Any]) -> Cost:
         phases = {name: cls.from_dict(phase) for name, phase in fields["phases"].items()}
         return cls(**{**fields, "phases": phases})
+
+
+def with_longest_times(cost: Cost) -> Cost:
+    """For sizing a stored record, so that the writes of a commit do not depend on the clock's digits."""
+    phases = {name: with_longest_times(phase) for name, phase in cost.phases.items()}
+    achieved = cost.delay_requested and _LONGEST_FLOAT
+    return replace(cost, seconds=_LONGEST_FLOAT, delay_achieved=achieved, phases=phases)

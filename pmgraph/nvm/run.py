@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike
 from pmgraph.checks import byte_size, whole_number
 from pmgraph.nvm import format
 from pmgraph.nvm.arrays import PoolArray, PoolList
-from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.cost import Cost, with_longest_times
 from pmgraph.nvm.store import Entry, Store
 from pmgraph.nvm.threads import Job, Team, available_threads
 from pmgraph.nvm.worker import Heap, Worker
@@ -59,6 +59,8 @@ class Run:
 
     def __exit__(self, failure: object, *_: object) -> None:
         self._team.close()
+        for meter in self.store.meters:
+            meter(self.cost())
         self._release_scratch()
         with contextlib.suppress(OSError):  # the space comes back with the next build
             self.store.space.reclaim()
@@ -136,7 +138,7 @@ class Run:
     def cost(self) -> Cost:
         """The cost so far."""
         self._close_phase()
-        return replace(sum(self._phases.values(), Cost()), phases=dict(self._phases))
+        return replace(sum(self._phases.values(), Cost()), phases=dict(self._phases)).on(self.store.device)
 
     def commit(self, label: str, meta: Mapping[str, Any], arrays: Mapping[str, PoolArray]) -> Entry:
         """Store the arrays and `meta` under a label. `meta["cost"]` is added, and includes this commit."""
@@ -150,7 +152,8 @@ class Run:
             delay = writes * self.worker.c.write_ns / 1e9
             last = Cost(writes, bytes_written=nbytes, delay_requested=delay)
             phases = {**cost.phases, "commit": cost.phases["commit"] + last}
-            return {**meta, "cost": replace(cost + last, phases=phases).as_dict()}
+            cost = replace(cost + last, phases=phases).on(self.store.device)
+            return {**meta, "cost": (cost if writes else with_longest_times(cost)).as_dict()}
 
         self._scratch.clear()  # from here on the catalog may hold them, even if the commit raises
         return self.store.put(self.worker, label, arrays, checksums, describe)

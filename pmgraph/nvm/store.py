@@ -19,6 +19,7 @@ from pmgraph.errors import DamagedPoolError, Error, MediumError, PoolExistsError
 from pmgraph.nvm import files, format, medium, trace
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.catalog import Catalog, State
+from pmgraph.nvm.cost import Cost
 from pmgraph.nvm.devices import Device
 from pmgraph.nvm.pins import Pins, WriterLock
 from pmgraph.nvm.space import PAGE, Extent, Space, whole_pages
@@ -88,6 +89,7 @@ class Store:
     def __init__(self, path: Path, fd: int, writer: WriterLock | None, device: Device | None) -> None:
         self.path = path.absolute()
         self.device = device
+        self.meters: list[Callable[[Cost], None]] = []  # each is told the cost of every run that ends
         self.space = Space(medium.open_medium(fd, bool(writer)), Pins(fd), writer, str(path))
         self._catalog = Catalog[Entry](self.space)
         self._new_file: files.NewFile | None = None
