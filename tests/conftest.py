@@ -1,4 +1,5 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -26,3 +27,12 @@ def data_dir():
         reason = "the real graphs are absent: set PMGRAPH_DATA to their folder"
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
     return DATA
+
+
+@pytest.fixture
+def memory_path(tmp_path):
+    """A folder on tmpfs, where there is one, for tests that commit thousands of times."""
+    with tempfile.TemporaryDirectory(
+        dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else tmp_path
+    ) as folder:
+        yield Path(folder)

@@ -22,6 +22,9 @@ _COMMANDS = {
     "info": "info",
     "check": "check",
     "sweep": "sweep",
+    "copy": "copy",
+    "erase": "erase",
+    "doctor": "doctor",
 }
 
 

@@ -9,7 +9,7 @@ import click
 
 import pmgraph
 from pmgraph.cli.graphs import check_view, device_option, lattice_options, source_of, view_of, view_options
-from pmgraph.cli.options import column_of, json_option, option_group, reader_options
+from pmgraph.cli.options import column_of, json_option, option_group, reader_options, require_pmem_option
 from pmgraph.cli.report import make_report
 from pmgraph.pool import creating
 
@@ -62,6 +62,7 @@ _settings = option_group(
 @_settings
 @device_option
 @click.option("--overwrite", is_flag=True, help="Replace POOL if it exists.")
+@require_pmem_option
 @json_option
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @reader_options
@@ -73,6 +74,7 @@ def command(
     settings: dict[str, Any],
     device: pmgraph.Device | None,
     overwrite: bool,
+    require_pmem: bool,
     as_json: bool,
     quiet: bool,
     reading: dict[str, Any],
@@ -98,13 +100,19 @@ def command(
     if source is None:
         for option in reading:
             raise click.UsageError(f"--{option.replace('_', '-')} is for an input: give both INPUT and POOL")
-        opening = _open_to_add(paths[-1], device)
+        opening = _open_to_add(paths[-1], device, require_pmem)
     else:
         _rehearse(plans)
         if "where" in view and not lattice:
             reading.setdefault("attributes", [column_of(test.attribute) for test in view["where"]])
         opening = creating(
-            paths[-1], source, overwrite=overwrite, device=device, progress=not quiet, **reading
+            paths[-1],
+            source,
+            overwrite=overwrite,
+            device=device,
+            require_pmem=require_pmem,
+            progress=not quiet,
+            **reading,
         )
     with opening as pool:
         names = _build(pool, plans, graph=view_of(pool.graph, view), progress=not quiet)
@@ -137,8 +145,8 @@ def _rehearse(plans: dict[str, dict[str, Any]]) -> None:
         _build(pool, plans)
 
 
-def _open_to_add(path: str, device: pmgraph.Device | None) -> pmgraph.Pool:
+def _open_to_add(path: str, device: pmgraph.Device | None, require_pmem: bool) -> pmgraph.Pool:
     try:
-        return pmgraph.open(path, "r+", device=device)
+        return pmgraph.open(path, "r+", device=device, require_pmem=require_pmem)
     except (pmgraph.DamagedPoolError, FileNotFoundError) as error:
         raise pmgraph.InputError(f"{error}. To make a new pool, give both INPUT and POOL") from error

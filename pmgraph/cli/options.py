@@ -124,4 +124,7 @@ reader_options = option_group(
 
 pool_argument = click.argument("path", metavar="POOL")
 oracle_option = click.option("--oracle", metavar="NAME", help="The oracle to ask, if several could answer.")
+require_pmem_option = click.option(
+    "--require-pmem", is_flag=True, help="Refuse a path that is not on persistent memory."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

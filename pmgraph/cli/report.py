@@ -71,7 +71,7 @@ def _graph_facts(graph: Graph) -> Facts:
     yield from graph.report.items()
     if graph.attributes:
         yield "attributes", ", ".join(graph.attributes)
-    yield "size", _size(graph.nbytes)
+    yield "size", shown_size(graph.nbytes)
     yield "loading", f"{graph.cost.writes:,} writes, {graph.cost.seconds:.3f} s"
 
 
@@ -90,8 +90,8 @@ def _oracle_facts(oracle: Any, phases: bool) -> Facts:
     yield from counts.items()
     yield "writes", f"{cost.writes:,} ({f'n/k = {round(n / k):,}, ' if k else ''}n = {n:,})"
     yield "reads", cost.reads
-    yield "size", _size(oracle.nbytes) + (f" ({8 * oracle.nbytes / n:,.2f} bits a vertex)" if n else "")
-    yield "heap used", _size(cost.heap_bytes)
+    yield "size", shown_size(oracle.nbytes) + (f" ({8 * oracle.nbytes / n:,.2f} bits a vertex)" if n else "")
+    yield "heap used", shown_size(cost.heap_bytes)
     yield "time", _time(cost)
     if cost.modelled_joules is not None:
         yield "modelled energy", f"{cost.modelled_joules:.3g} J"
@@ -104,7 +104,7 @@ def _time(cost: Cost) -> str:
     return f"{cost.seconds:.3f} s" + (delay if cost.delay_requested else "")
 
 
-def _size(nbytes: int) -> str:
+def shown_size(nbytes: int) -> str:
     for power, unit in ((30, "GiB"), (20, "MiB"), (10, "KiB")):
         if nbytes >> power:
             return f"{nbytes / (1 << power):,.1f} {unit}"

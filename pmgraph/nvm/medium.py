@@ -19,6 +19,7 @@ from pmgraph.nvm.system import Range, close_with, gaps, last_os_error
 FORCING_VARIABLE = "PMEM2_FORCE_GRANULARITY"
 
 _MEMORY_FILE_SYSTEMS = {0x01021994: "tmpfs", 0x858458F6: "ramfs"}
+_VOLATILE = "the process, not a reboot"
 _MAX_ROOM_TO_GROW = 1 << 41
 _FLUSH_STEP = 1 << 27  # Ctrl-C is seen between steps
 _FLUSHES = {pmdk.BYTE: "fences (eADR)", pmdk.CACHE_LINE: "cache-line flushes", pmdk.PAGE: "msync"}
@@ -30,7 +31,7 @@ class MediumInfo:
 
     kind: "file", "tmpfs", "ramfs", "fsdax" (a file on a DAX mount) or "devdax" (a DAX device).
     flush: how stores are made durable: "msync", "cache-line flushes" or "fences (eADR)".
-    is_pmem: the kernel offers the medium as persistent memory, and nothing is forced.
+    is_pmem: the firmware describes the medium as an NVDIMM, and nothing is forced.
     forced: PMEM2_FORCE_GRANULARITY chose `flush`, whatever the medium needs.
     """
 
@@ -44,16 +45,33 @@ class MediumInfo:
         return f"{self.kind}{', forced' if self.forced else ''} (survives {self.survives})"
 
 
-def _describe(kind: str, mapping: pmdk.Mapping | None) -> MediumInfo:
+def doubt_about(device: str) -> str:
+    """What the DAX memory at a path of sysfs survives, unless it is an NVDIMM."""
+    place = os.path.realpath(device)
+    if "/e820_pmem/" in place:
+        return "the process; a power failure only if it is a legacy NVDIMM, and not DRAM set aside by memmap="
+    is_volatile = "/ndbus" not in place and os.path.basename(place).startswith("dax")
+    return _VOLATILE if is_volatile else ""
+
+
+def _sysfs_path(about: os.stat_result) -> str:
+    """Of a character device, or of the block device under a file."""
+    kind, number = ("char", about.st_rdev) if stat.S_ISCHR(about.st_mode) else ("block", about.st_dev)
+    return f"/sys/dev/{kind}/{os.major(number)}:{os.minor(number)}"
+
+
+def _describe(fd: int, kind: str, mapping: pmdk.Mapping | None) -> MediumInfo:
     granularity = mapping.granularity if mapping else pmdk.PAGE
     flush, forced = _FLUSHES[granularity], bool(mapping and os.environ.get(FORCING_VARIABLE))
-    if kind in _MEMORY_FILE_SYSTEMS.values():
-        survives = "the process, not a reboot"
+    is_dax = kind in ("fsdax", "devdax")
+    doubt = doubt_about(_sysfs_path(os.fstat(fd))) if is_dax else ""
+    if doubt or kind in _MEMORY_FILE_SYSTEMS.values():
+        survives = doubt or _VOLATILE
     elif forced and flush != "msync":
         survives = f"the process, but perhaps no power failure: {FORCING_VARIABLE} asks for {flush}"
     else:
         survives = f"a power failure, through {flush}"
-    return MediumInfo(kind, survives, flush, kind in ("fsdax", "devdax") and not forced, forced)
+    return MediumInfo(kind, survives, flush, is_dax and not (doubt or forced), forced)
 
 
 def _steps(start: int, end: int) -> Iterator[tuple[int, int]]:
@@ -128,7 +146,7 @@ class DeviceMedium(Medium):
         if self._mapping.granularity == pmdk.PAGE:
             raise MediumError(errno.ENOTSUP, f"a DAX device has no msync: unset {FORCING_VARIABLE}")
         self.address, self.capacity = self._mapping.address, self._mapping.size
-        self.info = _describe("devdax", self._mapping)
+        self.info = _describe(fd, "devdax", self._mapping)
 
     def flush(self, ranges: Sequence[Range]) -> None:
         _flush_lines(self._mapping, ranges)
@@ -153,7 +171,7 @@ class FileMedium(Medium):
             # libpmem2 must forget the addresses before another mapping can get them.
             mapped.detach()
             weakref.finalize(self, _unmap, self.at(0), self.capacity, mapping).atexit = False
-        self.info = _describe(kind, mapping)
+        self.info = _describe(fd, kind, mapping)
         self._lines = mapping if mapping and mapping.granularity != pmdk.PAGE else None
         self._reshaped = False
 
@@ -248,10 +266,9 @@ def grants_map_sync(fd: int) -> bool:
 
 
 def is_dax_device(about: os.stat_result) -> bool:
-    if not stat.S_ISCHR(about.st_mode):
-        return False
-    subsystem = f"/sys/dev/char/{os.major(about.st_rdev)}:{os.minor(about.st_rdev)}/subsystem"
-    return os.path.basename(os.path.realpath(subsystem)) == "dax"
+    return stat.S_ISCHR(about.st_mode) and os.path.realpath(f"{_sysfs_path(about)}/subsystem").endswith(
+        "/dax"
+    )
 
 
 def open_medium(fd: int, writable: bool) -> Medium:
