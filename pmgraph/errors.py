@@ -20,6 +20,12 @@ class DamagedPoolError(Error, ValueError):
     """A file that is no pool, or whose contents have changed since they were committed."""
 
 
+def impossible_value() -> DamagedPoolError:
+    return DamagedPoolError(
+        "the pool is damaged: it holds an impossible value; `pmgraph check` names the part"
+    )
+
+
 class MissingDependencyError(Error, ImportError):
     """An optional package is needed and is not installed."""
 

@@ -69,7 +69,7 @@ class Where:
             hint = f"it has {', '.join(map(repr, known))}" if known else "store some with attributes=[...]"
             raise InputError(f"the graph has no edge attribute {self.attribute!r}: {hint}")
         name = f"attribute:{self.attribute}"
-        is_real = graph.arrays[name].dtype.kind == "f"
+        is_real = name in graph.arrays and graph.arrays[name].dtype.kind == "f"
         values = graph.array(name, np.float64 if is_real else np.int64)
         low = -math.inf if self.min is None else self.min
         high = math.inf if self.max is None else self.max
@@ -90,6 +90,10 @@ class Without:
 
     def holds(self, ids: NDArray[np.uint32]) -> NDArray[np.bool_]:
         return np.asarray(self.ids.take(np.searchsorted(self.ids, ids), mode="clip") == ids)
+
+    def is_sound(self, vertices: int) -> bool:
+        """Buffers are sized by how many vertices remain, so ids from a pool are not taken on trust."""
+        return bool(len(self.ids) and self.ids[-1] < vertices and (self.ids[:-1] < self.ids[1:]).all())
 
     def fields(self) -> dict[str, Any]:
         return {"kind": lib.PM_WITHOUT, "values": pointer(self.ids), "count": len(self.ids)}

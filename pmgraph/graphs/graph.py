@@ -69,7 +69,7 @@ class Graph:
     @property
     def cost(self) -> Cost:
         """What loading cost. No oracle's cost includes it."""
-        return Cost.from_dict(self._topology.entry.meta["cost"])
+        return self._topology.entry.cost
 
     @property
     def nbytes(self) -> int:

@@ -180,6 +180,8 @@ class Topology:
             for fields in recipe["filters"]
         )
         removed = Without(oracle.array(_REMOVED, np.uint32).values) if _REMOVED in oracle.arrays else None
+        if removed and not removed.is_sound(self.c.vertices):
+            raise ValueError("its list of removed vertices is impossible")
         if not (filters or removed or recipe["virtual_trees"]):
             return self
         return Topology(self.entry, filters, removed, bool(recipe["virtual_trees"]))

@@ -9,7 +9,6 @@ from typing import Any
 from pmgraph.nvm.devices import Device
 
 _ADDITIVE = ("writes", "reads", "bytes_written", "seconds", "delay_requested", "delay_achieved")
-_LONGEST_FLOAT = 1.2345678901234568e-05
 
 
 @dataclass(frozen=True)
@@ -51,11 +50,11 @@ class Cost:
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Cost:
         phases = {name: cls.from_dict(phase) for name, phase in fields["phases"].items()}
-        return cls(**{**fields, "phases": phases})
-
-
-def with_longest_times(cost: Cost) -> Cost:
-    """For sizing a stored record, so that the writes of a commit do not depend on the clock's digits."""
-    phases = {name: with_longest_times(phase) for name, phase in cost.phases.items()}
-    achieved = cost.delay_requested and _LONGEST_FLOAT
-    return replace(cost, seconds=_LONGEST_FLOAT, delay_achieved=achieved, phases=phases)
+        # Each field of a zero cost has the type that the stored one must take.
+        zero = {name: value for name, value in vars(cls(modelled_joules=0.0)).items() if name != "phases"}
+        if fields["modelled_joules"] is None:
+            del zero["modelled_joules"]
+        numbers = {name: type(value)(fields[name]) for name, value in zero.items()}
+        if not all(0 <= numbers[name] < 2**64 for name in zero if isinstance(zero[name], int)):
+            raise ValueError(f"impossible counts {numbers}")
+        return cls(**numbers, phases=phases)

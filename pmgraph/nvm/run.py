@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike
 from pmgraph.checks import byte_size, whole_number
 from pmgraph.nvm import format
 from pmgraph.nvm.arrays import PoolArray, PoolList
-from pmgraph.nvm.cost import Cost, with_longest_times
+from pmgraph.nvm.cost import Cost
 from pmgraph.nvm.store import Entry, Store
 from pmgraph.nvm.threads import Job, Team, available_threads
 from pmgraph.nvm.worker import Heap, Worker
@@ -153,7 +153,7 @@ class Run:
             last = Cost(writes, bytes_written=nbytes, delay_requested=delay)
             phases = {**cost.phases, "commit": cost.phases["commit"] + last}
             cost = replace(cost + last, phases=phases).on(self.store.device)
-            return {**meta, "cost": (cost if writes else with_longest_times(cost)).as_dict()}
+            return {**meta, "cost": cost.as_dict()}
 
         self._scratch.clear()  # from here on the catalog may hold them, even if the commit raises
         return self.store.put(self.worker, label, arrays, checksums, describe)

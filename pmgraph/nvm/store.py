@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from pmgraph.errors import DamagedPoolError, Error, MediumError, PoolExistsError, os_errors
+from pmgraph.errors import DamagedPoolError, MediumError, PoolExistsError, os_errors
 from pmgraph.nvm import files, format, medium, trace
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.catalog import Catalog, State
@@ -45,6 +45,11 @@ class Entry:
     @property
     def nbytes(self) -> int:
         return self.record.nbytes + sum(array.nbytes for array in self.arrays.values())
+
+    @property
+    def cost(self) -> Cost:
+        with well_formed(self.label):
+            return Cost.from_dict(self.meta["cost"])
 
     @property
     def place(self) -> list[Any]:
@@ -77,7 +82,7 @@ def well_formed(what: str) -> Iterator[None]:
     """Report metadata of the wrong shape as damage."""
     try:
         yield
-    except Error:
+    except DamagedPoolError:
         raise
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise DamagedPoolError(f"the pool is damaged: {what} is malformed ({error!r})") from error

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from pmgraph._native import ffi, lib
-from pmgraph.errors import DamagedPoolError
+from pmgraph.errors import impossible_value
 from pmgraph.nvm.cost import Cost
 
 if TYPE_CHECKING:
@@ -135,9 +135,7 @@ class Worker:
         self.drop_workspace()  # a kernel that failed may have left it half updated
         error, self._buffers.error = self._buffers.error, None
         if status == lib.PM_DAMAGED:
-            return DamagedPoolError(
-                "the pool is damaged: it holds an impossible value; `pmgraph check` names the part"
-            )
+            return impossible_value()
         if status == lib.PM_CANCELLED:
             return CancelledError()
         # A callback that fails before its first line can only have been interrupted.

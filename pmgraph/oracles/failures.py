@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pmgraph.errors import DamagedPoolError
+from pmgraph.errors import DamagedPoolError, impossible_value
 from pmgraph.graphs.topology import NONE, Ids
 from pmgraph.nvm.worker import Worker
 from pmgraph.oracles import facts as about
@@ -112,6 +112,8 @@ def _weak_points(source: FactSource, worker: Worker, facts: Facts) -> NDArray[np
     below, squares = source.sums_of_parts(facts["vertex"], worker)
     _, some, which = np.unique(facts["component"], return_index=True, return_inverse=True)
     others = source.components(facts["vertex"][some])[1][which].astype(np.uint64) - 1
+    if (below > others).any() or (others >= NONE).any():
+        raise impossible_value()
     above = others - below
     points = np.zeros((2, len(facts)), _WEAK)
     vertices, edges = points

@@ -21,6 +21,7 @@ from pmgraph.nvm.cost import Cost
 from pmgraph.nvm.run import DEFAULT_CHUNK
 from pmgraph.nvm.store import Entry, Store, well_formed
 from pmgraph.nvm.worker import pointer
+from pmgraph.oracles import records
 from pmgraph.oracles.batches import Batches
 
 GRAPH_LABEL = "graph"
@@ -55,8 +56,7 @@ class Oracle:
     @cached_property
     def cost(self) -> Cost:
         """What the build cost, as the shim counted it."""
-        with well_formed(self._entry.label):
-            return Cost.from_dict(self._entry.meta["cost"])
+        return self._entry.cost
 
     @property
     def nbytes(self) -> int:
@@ -175,6 +175,7 @@ def html_table(caption: str, cells: list[tuple[str, str]]) -> str:
 
 def open_graph(store: Store) -> Graph:
     with well_formed("the graph"):
+        records.check_graph(store.entries[GRAPH_LABEL].meta)
         return Graph(Topology(store.entries[GRAPH_LABEL]), store=store)
 
 
@@ -185,6 +186,7 @@ def open_oracle(store: Store, graph: Graph, entry: Entry) -> Oracle:
             raise DamagedPoolError(
                 f"{entry.label} is of an unknown kind, {entry.meta['kind']!r}: upgrade pmgraph"
             )
+        records.check_oracle(entry.meta)
         return kind(store.path, store.pool_id, entry, graph)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pmgraph.errors import InputError
+from pmgraph.errors import InputError, impossible_value
 from pmgraph.exports.graphs import adjacency_matrix, networkx
 from pmgraph.exports.table import Columns
 
@@ -35,7 +35,7 @@ class BlockCutTree:
         ]
         blocks, ends = np.vstack([np.empty((0, 2), np.int64), *rows]).T
         points, places = np.unique(ends, return_inverse=True)
-        edges = np.column_stack([np.searchsorted(labels, blocks), len(labels) + places])
+        edges = np.column_stack([_nodes_of(labels, blocks), len(labels) + places])
         return cls(labels, sizes, points, names.names_of(points), edges)
 
     def nodes(self) -> list[Any]:
@@ -63,9 +63,7 @@ class BridgeTree:
     def of(cls, oracle: Any) -> BridgeTree:
         labels, sizes = _sizes(oracle._two_edge_component_columns())
         rows = [np.column_stack(columns[:2]) for columns in oracle._bridge_tree_columns()]
-        return cls(
-            labels, sizes, np.searchsorted(labels, np.vstack([np.empty((0, 2), np.int64), *rows])), oracle
-        )
+        return cls(labels, sizes, _nodes_of(labels, np.vstack([np.empty((0, 2), np.int64), *rows])), oracle)
 
     def nodes(self) -> list[Any]:
         return list(self.labels.tolist())
@@ -89,6 +87,13 @@ def tree_of(oracle: Any, tree: str) -> BlockCutTree | BridgeTree:
 def as_matrix(tree: BlockCutTree | BridgeTree) -> tuple[Any, list[Any]]:
     nodes = tree.nodes()
     return adjacency_matrix(len(nodes), tree.edges), nodes
+
+
+def _nodes_of(labels: Numbers, wanted: Numbers) -> Numbers:
+    nodes = np.searchsorted(labels, wanted)
+    if (nodes == len(labels)).any():
+        raise impossible_value()
+    return nodes
 
 
 def _sizes(memberships: Iterable[Columns]) -> tuple[Numbers, Numbers]:
