@@ -16,3 +16,23 @@ prepare() {
         echo "$fingerprint" >"$stamp"
     fi
 }
+
+# Installs the Debian packages that are missing, which takes root.
+need_packages() {
+    local package missing=()
+    for package; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if [ "$(id -u)" != 0 ]; then
+        echo "First run as root: apt-get install ${missing[*]}" >&2
+        return 1
+    fi
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Like `prepare`, but keeps an active virtual environment that has pmgraph already.
+prepare_unless_active() {
+    [ -n "${VIRTUAL_ENV:-}" ] && python -c 'import pmgraph' 2>/dev/null || prepare "$@"
+}

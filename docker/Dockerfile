@@ -1,0 +1,17 @@
+# Build from the top folder: docker build -f docker/Dockerfile -t pmgraph .
+# Every step is in steps.sh, so that scripts/check-docker can run it without a Docker engine.
+FROM python:3.11-slim-bookworm AS build
+WORKDIR /source
+COPY pyproject.toml setup.py MANIFEST.in README.md docker/steps.sh ./
+COPY native native
+COPY pmgraph pmgraph
+RUN sh steps.sh build /opt/pmgraph
+
+FROM python:3.11-slim-bookworm
+COPY docker/steps.sh /opt/steps.sh
+RUN sh /opt/steps.sh runtime
+COPY --from=build /opt/pmgraph /opt/pmgraph
+ENV PATH=/opt/pmgraph/bin:$PATH
+WORKDIR /data
+ENTRYPOINT ["pmgraph"]
+CMD ["doctor"]

@@ -1,0 +1,16 @@
+# Sourced after environment.sh. `instrument FOLDER COMPILER FLAGS...` makes FOLDER/pmgraph: links to the
+# Python sources, beside kernels that are compiled with those flags. The ordinary build is left alone.
+instrument() {
+    local folder=$1 compiler=$2 include
+    shift 2
+    rm -rf "$folder" && mkdir -p "$folder/objects"
+    (cd "$root" && find pmgraph -name '*.py' -printf '%h\0' | sort -zu | (cd "$folder" && xargs -0 mkdir -p))
+    (cd "$root" && find pmgraph -name '*.py' -exec ln -s "$root/{}" "$folder/{}" \;)
+    include=$(python -c 'import sysconfig; print(sysconfig.get_paths()["include"])')
+    python -c 'import runpy, sys; runpy.run_path(sys.argv[1])["builder"].emit_c_code(sys.argv[2])' \
+        "$root/native/build.py" "$folder/objects/binding.c" >/dev/null
+    local common=(-std=c11 -D_GNU_SOURCE -fPIC -I"$root/native" -c)
+    (cd "$folder/objects" && "$compiler" "${common[@]}" -I"$include" binding.c &&
+        printf '%s\0' "$root"/native/*.c | xargs -0 -n1 -P"$(nproc)" "$compiler" "${common[@]}" -g -O1 "$@")
+    "$compiler" -shared "$@" "$folder"/objects/*.o -ldl -o "$folder/pmgraph/_native.abi3.so"
+}
