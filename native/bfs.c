@@ -35,12 +35,8 @@ void pm_start_searches(pm_worker *me, uint32_t start, uint32_t stop, const pm_gr
 }
 
 INLINE void prefetch_owners(const pm_graph *g, uint32_t v, const uint32_t *owner) {
-    enum { FIRST_FEW = 4 };
     PREFETCH(owner + v);
-    if (!g->plain) return;
-    uint64_t begin = offset_at(g, v), end = MIN(offset_at(g, (uint64_t)v + 1), g->arcs);
-    for (uint64_t arc = begin; arc < MIN(end, begin + FIRST_FEW); arc++)
-        PREFETCH((const void *)((uintptr_t)owner + g->targets[arc] * sizeof *owner));
+    prefetch_entries(g, v, owner, 32);
 }
 
 void pm_edge_map(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g,

@@ -2,6 +2,7 @@
 #ifndef PM_CLUSTERS_H
 #define PM_CLUSTERS_H
 
+#include "map.h"
 #include "workspace.h"
 
 INLINE uint32_t run_of(const pm_clusters *c, uint32_t v) {
@@ -20,6 +21,7 @@ bool pm_view_degree_exceeds(pm_worker *me, const pm_graph *g, uint32_t v, uint32
 
 INLINE bool is_hub(pm_worker *me, const pm_clusters *c, uint32_t v) {
     if (!c->hub_degree) return false;
+    if (c->map) return map_at(c->map, v) == MAP_HUB;
     arc_range arcs = arcs_of(me, c->graph, v);
     return arcs.end - arcs.begin > c->hub_degree &&
            (c->graph->plain || pm_view_degree_exceeds(me, c->graph, v, c->hub_degree));
@@ -33,6 +35,11 @@ INLINE uint32_t cluster_of_center(pm_worker *me, const pm_clusters *c, uint32_t 
     if (!sound(me, begin <= end && end <= c->count)) return NONE;
     uint32_t at = (uint32_t)lower_bound(me, c->center, begin, end, v);
     return at < end && c->center[at] == v ? at : NONE;
+}
+
+INLINE uint32_t cluster_of_hub(pm_worker *me, const pm_clusters *c, uint32_t hub) {
+    uint32_t cluster = c->first ? cluster_of_center(me, c, hub) : 0;
+    return sound(me, cluster != NONE) ? cluster : 0;
 }
 
 INLINE uint32_t center_of_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster) {
@@ -57,7 +64,7 @@ INLINE bool saw_hub(pm_worker *me, uint32_t index) {
 
 /* The size of the orphan whose smallest vertex is v, or 0. Its search is left in the workspace. */
 INLINE uint32_t orphan_starting_at(pm_worker *me, const pm_clusters *c, uint32_t v) {
-    if (is_hub(me, c, v)) return 0;
+    if (c->map ? !is_mapped_orphan(map_at(c->map, v)) : is_hub(me, c, v)) return 0;
     FOR_NEIGHBORS (w, me, c->graph, v) { /* settles most vertices without a search */
         if (w > v) break;
         if (!is_hub(me, c, w)) return 0;
@@ -78,9 +85,33 @@ INLINE place window_place(pm_worker *me, uint32_t v) {
     return known.cluster < (uint32_t)FIRST_UNKNOWN ? known : (place){NONE, NONE};
 }
 
-INLINE place place_of(pm_worker *me, const pm_clusters *c, uint32_t v) {
+INLINE place unmapped_place(pm_worker *me, const pm_clusters *c, uint32_t v) {
     place known = window_place(me, v);
     return known.cluster != NONE ? known : pm_search_place(me, c, v);
+}
+
+/* Replaces each vertex by its cluster, by the cheapest way there is: the map, the window or a search. */
+void pm_to_clusters(pm_worker *me, const pm_clusters *c, uint32_t *vertices, size_t count);
+
+INLINE uint32_t cluster_of(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    if (!c->map) return unmapped_place(me, c, v).cluster;
+    pm_to_clusters(me, c, &v, 1);
+    return v;
+}
+
+/* Whether v is w's next step. */
+INLINE bool steps_to(pm_worker *me, const pm_clusters *c, uint32_t w, uint32_t v) {
+    if (!c->map || !has_distance(map_at(c->map, v))) return unmapped_place(me, c, w).step == v;
+    return (map_at(c->map, w) & 7) == farther(map_at(c->map, v)) && mapped_step(me, c, w) == v;
+}
+
+INLINE uint32_t step_of(pm_worker *me, const pm_clusters *c, uint32_t v) {
+    return c->map && has_distance(map_at(c->map, v)) ? mapped_step(me, c, v) : unmapped_place(me, c, v).step;
+}
+
+/* A piece of one vertex, whose neighbors are all hubs, needs no search. */
+INLINE bool is_lone(const pm_clusters *c, uint32_t v) {
+    return c->map && c->graph->plain && map_at(c->map, v) == MAP_LONE;
 }
 
 typedef struct {
@@ -93,8 +124,17 @@ INLINE run_range range_of_runs(pm_worker *me, const pm_clusters *c, uint32_t sta
     return (run_range){start * c->k, (uint32_t)MIN((uint64_t)stop * c->k, c->graph->n), first, end};
 }
 
-/* Loads the members and arcs of a cluster that is no hub, or of a piece if `cluster` is NONE. */
-bool pm_load_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster, uint32_t center);
+/* Loads the members and arcs of a cluster that is no hub, or of a piece if `cluster` is NONE. Unless
+ * `with_beyond`, the clusters at the far ends may be left out. False if it failed or is oversized. */
+bool pm_load_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster, uint32_t center,
+                     bool with_beyond);
+
+/* A hub's list has no bound, so it is read a span at a time, from `resume` 0 until that is 0 again. */
+typedef struct {
+    uint64_t resume;
+    uint32_t count, vertices[SPAN_BUFFER], clusters[SPAN_BUFFER];
+} hub_span;
+bool pm_load_hub_span(pm_worker *me, const pm_clusters *c, uint32_t hub, hub_span *part, bool visits_pieces);
 
 /* For each vertex some primary center of its component, always the same one; in an orphan, the smallest
  * vertex. A vertex that the flood has reached counts as its source. The searches are interleaved. */

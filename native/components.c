@@ -11,22 +11,55 @@ INLINE uint32_t local_root(uint32_t *roots, uint32_t i) {
     return i;
 }
 
-INLINE void join_inner_edges(pm_worker *me, uint32_t start, uint32_t size, const pm_graph *g,
-                             const uint64_t *reached, uint32_t *restrict roots, uint64_t *restrict border) {
-    for (uint32_t i = 0; i < size; i++) {
-        uint32_t root = roots[i] = i;
-        if (is_flooded(reached, start + i)) continue;
-        FOR_NEIGHBORS (w, me, g, start + i) {
-            uint32_t j = w - start;
-            if (UNLIKELY(j >= size) || is_flooded(reached, w)) {
-                set_bit(border, i);
-            } else if (j < i) {
-                uint32_t other = local_root(roots, j), low = MIN(root, other);
-                roots[root ^ other ^ low] = low;
-                root = low;
-            }
+INLINE void join_vertex(pm_worker *me, uint32_t start, uint32_t size, uint32_t i, const pm_graph *g,
+                        const uint64_t *reached, uint32_t *restrict roots, uint64_t *restrict border) {
+    uint32_t root = i;
+    FOR_NEIGHBORS (w, me, g, start + i) {
+        uint32_t j = w - start;
+        if (UNLIKELY(j >= size) || is_flooded(reached, w)) {
+            set_bit(border, i);
+        } else if (j < i) {
+            uint32_t other = local_root(roots, j), low = MIN(root, other);
+            roots[root ^ other ^ low] = low;
+            root = low;
         }
     }
+}
+
+/* In meshes and roads most vertices lie inside and have at most two lower neighbors. Their number cannot
+ * be predicted, so such a vertex takes no branch on it: a missing neighbor is the vertex itself. */
+static void join_stored(pm_worker *me, uint32_t start, uint32_t size, const pm_graph *g,
+                        uint32_t *restrict roots, uint64_t *restrict border) {
+    const uint32_t *targets = g->targets;
+    uint64_t end = offset_at(g, start), last_safe = g->arcs - 3, quick = 0;
+    for (uint32_t i = 0; i < size; i++) {
+        uint64_t begin = end, degree = (end = offset_at(g, (uint64_t)start + i + 1)) - begin;
+        roots[i] = i;
+        if (LIKELY(begin <= end && end <= last_safe)) {
+            uint32_t first = (targets[begin] - start) | -(uint32_t)(degree < 1);
+            uint32_t second = (targets[begin + 1] - start) | -(uint32_t)(degree < 2);
+            uint32_t third = (targets[begin + 2] - start) | -(uint32_t)(degree < 3);
+            uint32_t last = targets[end - (degree > 0)] - start;
+            if (LIKELY((third >= i) & ((MAX(first, last) & -(uint32_t)(degree > 0)) < size))) {
+                first = MIN(first, i), second = second < i ? second : first;
+                uint32_t a = roots[roots[first]], b = roots[roots[second]];
+                if (UNLIKELY((roots[a] ^ a) | (roots[b] ^ b)))
+                    a = local_root(roots, first), b = local_root(roots, second);
+                roots[MAX(a, b)] = roots[i] = MIN(a, b);
+                quick++;
+                continue;
+            }
+        }
+        join_vertex(me, start, size, i, g, NULL, roots, border);
+    }
+    me->reads += 5 * quick;
+}
+
+static void join_dry(pm_worker *me, uint32_t start, uint32_t size, const pm_graph *g, const uint64_t *reached,
+                     uint32_t *restrict roots, uint64_t *restrict border) {
+    for (uint32_t i = 0; i < size; i++) roots[i] = i;
+    for (uint32_t i = 0; i < size && !failed(me); i++)
+        if (!is_flooded(reached, start + i)) join_vertex(me, start, size, i, g, reached, roots, border);
 }
 
 /* Gives each vertex the offset of the smallest one that inner edges join it to, and marks those with an
@@ -39,10 +72,10 @@ static uint32_t *window_components(pm_worker *me, uint32_t start, uint32_t size,
     uint64_t *border = fresh_bits(me, &space->border, size);
     if (!border || !reserve(me, &space->roots, size * sizeof(uint32_t))) return NULL;
     uint32_t *roots = space->roots.data;
-    if (g.plain && !reached) /* the common case, compiled by itself */
-        join_inner_edges(me, start, size, &g, NULL, roots, border);
+    if (g.plain && g.arcs >= 3 && !reached)
+        join_stored(me, start, size, &g, roots, border);
     else
-        join_inner_edges(me, start, size, &g, reached, roots, border);
+        join_dry(me, start, size, &g, reached, roots, border);
     for (uint32_t i = 0; i < size; i++) roots[i] = roots[roots[i]];
     return roots;
 }

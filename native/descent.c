@@ -44,15 +44,22 @@ INLINE void enter(pm_worker *me, const pm_labeling *l, pm_descent *s, uint32_t v
 /* The next unvisited neighbor, or NONE. The edge to the parent lowers `low` to the parent, which is harmless.
  */
 INLINE uint32_t scan(pm_worker *me, const pm_graph *g, bool plain, const pm_labeling *l, pm_descent *s) {
-    enum { AHEAD = 8 };
+    enum { AHEAD = 16 };
     uint32_t buffer[SPAN_BUFFER];
     neighbor_list list = list_of(me, g, plain, s->vertex, buffer);
     uint64_t first = list.arcs.begin + s->position;
-    for (uint64_t arc = first; !s->position && arc < MIN(list.arcs.end, first + AHEAD); arc++) {
-        PREFETCH((const void *)((uintptr_t)l->block + list.targets[arc] * sizeof(uint32_t)));
-        if (list.targets[arc] < g->n) prefetch_offsets(g, list.targets[arc]);
+    if (plain && !s->position) {
+        prefetch_entries(g, s->vertex, l->block, 32);
+        if (g->narrow_offsets) prefetch_entries(g, s->vertex, g->narrow_offsets, 32);
     }
     for (uint64_t arc = first; arc < list.arcs.end; arc++) {
+        if (plain && arc + AHEAD < list.arcs.end &&
+            MAX(list.targets[arc + AHEAD], list.targets[arc + AHEAD / 2]) < g->n) {
+            PREFETCH(l->block + list.targets[arc + AHEAD]);
+            prefetch_offsets(g, list.targets[arc + AHEAD]);
+            if (!l->block[list.targets[arc + AHEAD / 2]])
+                prefetch_neighbors(g, list.targets[arc + AHEAD / 2]);
+        }
         if (!plain && g->kind == PM_STORED && !pm_arc_passes(me, g, s->vertex, list.arcs, arc)) continue;
         uint32_t w = list.targets[arc];
         if (!sound(me, w < g->n && arc - list.arcs.begin < NONE)) return NONE;
@@ -74,13 +81,14 @@ INLINE bool is_doubled(pm_worker *me, const pm_graph *g, bool plain, const pm_de
 }
 
 INLINE void leave(pm_worker *me, const pm_graph *g, bool plain, pm_labeling *l, pm_descent *s) {
-    enum { AHEAD = 4 };
+    enum { AHEAD = 3, NEARBY = 16 };
     uint32_t child = s->vertex, low = s->low, weight = s->visited - s->entered;
-    const uint64_t *frame = s->frames + 2 * (uint64_t)--s->depth;
-    if (s->depth >= 2 * AHEAD) {
-        prefetch_offsets(g, low_half(frame[-4 * AHEAD]));
-        PREFETCH(l->block + low_half(frame[-4 * AHEAD]));
-        prefetch_neighbors(g, low_half(frame[-2 * AHEAD]));
+    const uint64_t *frame = s->frames_end - 2 * (uint64_t)s->depth--;
+    if (s->depth >= 3 * AHEAD && low_half(frame[2 * AHEAD]) - child + NEARBY > 2 * NEARBY) {
+        prefetch_offsets(g, low_half(frame[6 * AHEAD]));
+        PREFETCH(l->block + low_half(frame[6 * AHEAD]));
+        prefetch_neighbors(g, low_half(frame[4 * AHEAD]));
+        prefetch_entries(g, low_half(frame[2 * AHEAD]), l->block, 32);
     }
     me->reads += 2;
     s->vertex = low_half(frame[0]), s->position = high_half(frame[0]);
@@ -106,7 +114,7 @@ INLINE void descend(pm_worker *me, const pm_graph *g, bool plain, pm_labeling *l
         }
         uint32_t child = scan(me, g, plain, l, s);
         if (child != NONE) {
-            uint64_t *frame = s->frames + 2 * (uint64_t)s->depth++;
+            uint64_t *frame = s->frames_end - 2 * (uint64_t)++s->depth;
             store64(me, frame, pack(s->vertex, s->position));
             store64(me, frame + 1, pack(s->low, s->entered));
             enter(me, l, s, child);

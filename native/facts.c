@@ -37,7 +37,7 @@ static pm_facts hub_facts(pm_worker *me, const pm_biconnectivity *o, uint32_t hu
 
 INLINE pm_facts facts_of(pm_worker *me, const pm_biconnectivity *o, uint32_t v) {
     if (!o->clusters) return stored_facts(me, &o->labeling, v);
-    if (is_hub(me, o->clusters, v)) return hub_facts(me, o, v, pm_search_place(me, o->clusters, v).cluster);
+    if (is_hub(me, o->clusters, v)) return hub_facts(me, o, v, cluster_of_hub(me, o->clusters, v));
     uint32_t member = pm_load_member(me, o, v);
     return member == NONE ? (pm_facts){0} : member_facts(me, member);
 }
@@ -127,7 +127,7 @@ void pm_measure_components(pm_worker *me, uint64_t start, uint64_t stop, const p
 INLINE uint64_t as_side(uint32_t block) { return block == NONE ? NO_SIDE : block; }
 
 static uint64_t side_of_hub(pm_worker *me, const pm_biconnectivity *o, uint32_t hub, uint32_t v) {
-    uint32_t cluster = pm_search_place(me, o->clusters, hub).cluster;
+    uint32_t cluster = cluster_of_hub(me, o->clusters, hub);
     seat at = pm_seat(me, o, v);
     if (at.hubs == 1 && at.cluster == cluster) return PIECE_SIDE + at.smallest;
     return at.cluster == NONE ? NO_SIDE : as_side(pm_branch(me, &o->labeling, cluster, at.cluster));

@@ -37,6 +37,16 @@ INLINE void prefetch_neighbors(const pm_graph *g, uint32_t v) {
     if (g->plain) PREFETCH((const void *)((uintptr_t)g->targets + offset_at(g, v) * sizeof(uint32_t)));
 }
 
+/* Prefetches what an array holds for the first few neighbors, at `bits` for each. */
+INLINE void prefetch_entries(const pm_graph *g, uint32_t v, const void *array, unsigned bits) {
+    enum { FIRST_FEW = 3 };
+    if (!g->plain) return;
+    uint64_t begin = offset_at(g, v);
+    if (begin >= g->arcs || g->arcs - begin < FIRST_FEW) return;
+    for (unsigned i = 0; i < FIRST_FEW; i++) /* past a short list's end too: that is cheaper than a branch */
+        PREFETCH((const void *)((uintptr_t)array + (uintptr_t)g->targets[begin + i] * bits / 8));
+}
+
 /* Some of a vertex's neighbors. Unless `resume` is 0, asking with it gives the next ones. */
 typedef struct {
     const uint32_t *at, *end;

@@ -1,7 +1,18 @@
 /* The local graph of a cluster (Definition 5.2, with each chain of outside vertices contracted). */
 #include "local.h"
 
-seat pm_seat_of_piece(pm_worker *me, const pm_biconnectivity *o) {
+static seat seat_between(pm_worker *me, const pm_biconnectivity *o, seat at, uint32_t lowest,
+                         uint32_t second) {
+    if (lowest == NONE) return at;
+    at.hubs = second == NONE ? 1 : 2;
+    at.cluster = cluster_of_hub(me, o->clusters, lowest);
+    if (second == NONE) return at;
+    uint32_t other = cluster_of_hub(me, o->clusters, second), block = block_of(me, &o->labeling, other);
+    if (block != NONE && head_of(me, &o->labeling, block) == at.cluster) at.cluster = other;
+    return at;
+}
+
+seat pm_seat_of_searched_piece(pm_worker *me, const pm_biconnectivity *o) {
     const idset *seen = &space_of(me)->search.seen;
     seat at = {NONE, NONE, 0, 0};
     uint32_t lowest = NONE, second = NONE;
@@ -15,23 +26,32 @@ seat pm_seat_of_piece(pm_worker *me, const pm_biconnectivity *o) {
             at.size++;
         }
     }
-    if (lowest == NONE) return at;
-    at.hubs = second == NONE ? 1 : 2;
-    at.cluster = pm_search_place(me, o->clusters, lowest).cluster;
-    if (second == NONE) return at;
-    uint32_t other = pm_search_place(me, o->clusters, second).cluster,
-             block = block_of(me, &o->labeling, other);
-    if (block != NONE && head_of(me, &o->labeling, block) == at.cluster) at.cluster = other;
-    return at;
+    return seat_between(me, o, at, lowest, second);
+}
+
+seat pm_seat_of_piece(pm_worker *me, const pm_biconnectivity *o, uint32_t v) {
+    if (!is_lone(o->clusters, v))
+        return sound(me, pm_search(me, o->clusters, v, 0).orphan_size) ? pm_seat_of_searched_piece(me, o)
+                                                                       : (seat){0, 0, 0, 0};
+    uint32_t lowest = NONE, second = NONE;
+    FOR_NEIGHBORS (hub, me, o->graph, v) {
+        if (lowest == NONE) lowest = hub;
+        if (hub == lowest) continue;
+        second = hub;
+        break;
+    }
+    return seat_between(me, o, (seat){NONE, v, 1, 0}, lowest, second);
 }
 
 seat pm_seat(pm_worker *me, const pm_biconnectivity *o, uint32_t v) {
-    uint32_t cluster = place_of(me, o->clusters, v).cluster;
+    uint32_t cluster = cluster_of(me, o->clusters, v);
     if (failed(me)) return (seat){0, 0, 0, 0};
-    return cluster == NONE ? pm_seat_of_piece(me, o) : (seat){cluster, 0, 0, 0};
+    if (cluster != NONE) return (seat){cluster, 0, 0, 0};
+    return o->clusters->map ? pm_seat_of_piece(me, o, v) : pm_seat_of_searched_piece(me, o);
 }
 
-bool pm_is_first_link(pm_worker *me, const pm_graph *g, uint32_t hub, uint32_t w) {
+bool pm_is_first_link(pm_worker *me, const pm_graph *g, seat piece, uint32_t hub, uint32_t w) {
+    if (w == piece.smallest) return true;
     const idset *seen = &space_of(me)->search.seen;
     for (uint32_t i = 0; i < seen->count; i++)
         if (idset_items(seen)[i] < w && !saw_hub(me, i) && pm_copies(me, g, idset_items(seen)[i], hub))
@@ -46,7 +66,7 @@ typedef struct {
 } back_link;
 
 /* Points each arc that leaves the cluster at the outside node of its cluster-level block. */
-static bool attach_outside(pm_worker *me, const pm_biconnectivity *o, seat at) {
+static bool attach_outside(pm_worker *me, const pm_biconnectivity *o, seat at, bool heads_blocks) {
     cluster_space *cluster = &space_of(me)->cluster;
     local_space *local = &space_of(me)->local;
     uint32_t members = cluster->members.count;
@@ -60,7 +80,7 @@ static bool attach_outside(pm_worker *me, const pm_biconnectivity *o, seat at) {
     member_arc *arcs = cluster->arcs.data;
     for (size_t arc = 0; arc < cluster->arc_count; arc++) {
         if (arcs[arc].inside) continue;
-        uint32_t block = at.size ? 0 : block_of_edge(me, &o->labeling, at.cluster, arcs[arc].index);
+        uint32_t block = heads_blocks ? block_of_edge(me, &o->labeling, at.cluster, arcs[arc].index) : above;
         arcs[arc].index = members + idset_add(me, &local->outside, block);
     }
     local->count = members + local->outside.count;
@@ -151,8 +171,10 @@ bool pm_load_local(pm_worker *me, const pm_biconnectivity *o, seat at, bool comp
     const pm_labeling *l = &o->labeling;
     local->is_loaded = local->is_weighed = false;
     uint32_t center = at.size ? at.smallest : center_of_cluster(me, o->clusters, at.cluster);
-    if (failed(me) || !pm_load_cluster(me, o->clusters, at.size ? NONE : at.cluster, center) ||
-        !attach_outside(me, o, at) || !search_local(me))
+    /* All the edges of a cluster that heads no block lie in its own, wherever they lead. */
+    bool heads_blocks = !at.size && flags_of(me, l, at.cluster) & PM_HEADS;
+    if (failed(me) || !pm_load_cluster(me, o->clusters, at.size ? NONE : at.cluster, center, heads_blocks) ||
+        !attach_outside(me, o, at, heads_blocks) || !search_local(me))
         return false;
     true_block above = {NONE, NONE, NONE};
     local->component = center;

@@ -33,10 +33,11 @@ typedef struct {
 } seat;
 
 seat pm_seat(pm_worker *me, const pm_biconnectivity *o, uint32_t v);
-/* The seat of the piece that the last search ran through. */
-seat pm_seat_of_piece(pm_worker *me, const pm_biconnectivity *o);
+seat pm_seat_of_piece(pm_worker *me, const pm_biconnectivity *o, uint32_t v);
+/* For the piece that the last search ran through. */
+seat pm_seat_of_searched_piece(pm_worker *me, const pm_biconnectivity *o);
 /* Whether w is the smallest vertex, of the piece just searched, that is adjacent to the hub. */
-bool pm_is_first_link(pm_worker *me, const pm_graph *g, uint32_t hub, uint32_t w);
+bool pm_is_first_link(pm_worker *me, const pm_graph *g, seat piece, uint32_t hub, uint32_t w);
 
 /* Builds the local graph of a seat that is no hub, and finds its blocks. Until the oracle is `complete`,
  * what would be inherited from above is NONE. */
@@ -59,9 +60,10 @@ INLINE uint32_t two_edge_of(uint32_t vertex, uint32_t flags, uint32_t top_of_hea
 
 /* The seat of the piece whose smallest vertex is v. Its size is 0 if there is none. */
 INLINE seat piece_starting_at(pm_worker *me, const pm_biconnectivity *o, uint32_t v) {
+    if (is_lone(o->clusters, v)) return pm_seat_of_piece(me, o, v);
     bool is_piece = window_place(me, v).cluster == NONE && orphan_starting_at(me, o->clusters, v) &&
                     cluster_of_center(me, o->clusters, v) == NONE;
-    return is_piece ? pm_seat_of_piece(me, o) : (seat){NONE, 0, 0, 0};
+    return is_piece ? pm_seat_of_searched_piece(me, o) : (seat){NONE, 0, 0, 0};
 }
 
 #endif

@@ -20,7 +20,7 @@ static uint32_t part_through(pm_worker *me, const pm_biconnectivity *o, uint32_t
         return block != NONE && head_of(me, l, block) == x ? load32(me, &l->blocks[block].weight) : 0;
     }
     seat at = pm_seat(me, o, w);
-    if (at.size) return at.hubs == 1 && pm_is_first_link(me, o->graph, x, w) ? at.size : 0;
+    if (at.size) return at.hubs == 1 && pm_is_first_link(me, o->graph, at, x, w) ? at.size : 0;
     uint32_t block = block_of(me, l, at.cluster);
     true_block found = true_block_of(me, o, block);
     bool is_first =

@@ -62,10 +62,7 @@ static place place_on_path(pm_worker *me, const pm_clusters *c, search_end end, 
 }
 
 place pm_search_place(pm_worker *me, const pm_clusters *c, uint32_t v) {
-    if (is_hub(me, c, v)) {
-        uint32_t cluster = c->first ? cluster_of_center(me, c, v) : 0;
-        return (place){sound(me, cluster != NONE) ? cluster : 0, NONE};
-    }
+    if (is_hub(me, c, v)) return (place){cluster_of_hub(me, c, v), NONE};
     uint32_t center;
     return place_on_path(me, c, pm_search(me, c, v, 0), &center);
 }
@@ -83,5 +80,5 @@ void pm_locate(pm_worker *me, uint64_t start, uint64_t stop, const pm_clusters *
 void pm_steps(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters, uint32_t *steps) {
     if (!open_workspace(me)) return;
     for (uint32_t v = start; v < stop && !failed(me); v++)
-        steps[v - start] = cluster_of_center(me, clusters, v) == NONE ? place_of(me, clusters, v).step : NONE;
+        steps[v - start] = cluster_of_center(me, clusters, v) == NONE ? step_of(me, clusters, v) : NONE;
 }

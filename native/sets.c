@@ -3,21 +3,27 @@
 #include "clusters.h"
 
 uint32_t pm_flatten(pm_worker *me, uint32_t start, uint32_t stop, const pm_sets *sets) {
+    enum { GROUP = 64 };
     uint32_t roots = 0, last_parent = 0, last_label = 0;
-    for (uint64_t pair = start; pair < stop; pair += 2) { /* two labels a write */
-        uint32_t width = (uint32_t)MIN(2, stop - pair), labels[2], changed = 0;
-        for (uint32_t i = 0; i < width; i++) {
-            uint32_t parent = load32(me, sets->parent + pair + i);
+    for (uint64_t base = start; base < stop; base += GROUP) {
+        uint32_t count = (uint32_t)MIN(GROUP, stop - base), labels[GROUP], changed = 0;
+        const uint32_t *parents = sets->parent + base;
+        for (uint32_t i = 0; i < count; i++) {
+            uint32_t parent = parents[i];
             if (parent != last_parent) {
                 last_parent = parent;
                 last_label = parent ? find_root(me, sets, parent - 1) + 1 : 0;
             }
-            roots += !parent | (parent == pair + i + 1);
-            labels[i] = last_label;
-            changed |= parent ^ last_label;
+            roots += !parent | (parent == base + i + 1);
+            changed |= parent ^ (labels[i] = last_label);
         }
-        if (changed && width == 2) store64(me, (uint64_t *)(sets->parent + pair), pack(labels[0], labels[1]));
-        if (changed && width == 1) store32(me, sets->parent + pair, labels[0]);
+        me->reads += count;
+        for (uint32_t i = 0; changed && i < count; i += 2) { /* two labels a write */
+            if (i + 1 == count)
+                store32(me, sets->parent + base + i, labels[i]);
+            else if (pack(labels[i], labels[i + 1]) != pack(parents[i], parents[i + 1]))
+                store64(me, (uint64_t *)(sets->parent + base + i), pack(labels[i], labels[i + 1]));
+        }
     }
     return roots;
 }
@@ -54,12 +60,12 @@ void pm_unite_across(pm_worker *me, uint32_t start, uint32_t stop, const pm_clus
     batch_open(&forest, sets->forest);
     if (!open_workspace(me)) return;
     for (uint32_t v = start; v < stop && !failed(me); v++) {
-        place near = place_of(me, clusters, v);
-        if (near.cluster == NONE) continue;
+        uint32_t near = cluster_of(me, clusters, v);
+        if (near == NONE) continue;
         FOR_NEIGHBORS (w, me, clusters->graph, v) {
             if (w > v) break;
-            uint32_t far = w == near.step ? near.cluster : place_of(me, clusters, w).cluster;
-            if (far != near.cluster && sound(me, far != NONE) && unite(me, sets, near.cluster, far, NULL))
+            uint32_t far = cluster_of(me, clusters, w);
+            if (far != near && sound(me, far != NONE) && unite(me, sets, near, far, NULL))
                 batch_add_pair(me, &forest, w, v);
         }
     }

@@ -5,10 +5,10 @@
 void pm_unite_hubs(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *c, const pm_sets *sets) {
     for (uint32_t v = start; v < stop && !failed(me); v++) {
         if (!is_hub(me, c, v)) continue;
-        uint32_t root = pm_search_place(me, c, v).cluster;
+        uint32_t root = cluster_of_hub(me, c, v);
         FOR_NEIGHBORS (w, me, c->graph, v) {
             if (w > v) break;
-            if (is_hub(me, c, w)) unite(me, sets, root, pm_search_place(me, c, w).cluster, &root);
+            if (is_hub(me, c, w)) unite(me, sets, root, cluster_of_hub(me, c, w), &root);
         }
     }
 }
@@ -25,7 +25,7 @@ void pm_keep_orphans(pm_worker *me, uint32_t start, uint32_t stop, const pm_clus
         bool keep = size >= c->k;
         for (uint32_t i = 0; seen->count - size > 1 && i < seen->count; i++) {
             if (!saw_hub(me, i)) continue;
-            uint32_t hub = pm_search_place(me, c, idset_items(seen)[i]).cluster;
+            uint32_t hub = cluster_of_hub(me, c, idset_items(seen)[i]);
             keep |= unite(me, sets, root == NONE ? hub : root, hub, &root);
         }
         if (keep) batch_add(me, &out, v);
@@ -47,28 +47,39 @@ static void store_true_block(pm_worker *me, const pm_biconnectivity *o, uint32_t
 static void settle_hub(pm_worker *me, const pm_biconnectivity *o, uint32_t cluster, uint32_t hub,
                        pm_tally *tally) {
     const pm_labeling *l = &o->labeling;
-    uint32_t weight = 1, hanging = 0, previous = NONE, top = two_edge_of(hub, flags_of(me, l, cluster), NONE);
-    FOR_NEIGHBORS (w, me, o->graph, hub) {
-        if (w == previous) continue;
-        previous = w;
-        seat at = pm_seat(me, o, w);
-        if (failed(me)) return;
-        if (!at.size) {
-            uint32_t block = block_of(me, l, at.cluster);
-            if (block == NONE || head_of(me, l, block) != cluster || load64(me, o->origin + block)) continue;
-            store_true_block(me, o, block, (true_block){w, hub, top});
-            tally->blocks++;
-        } else if (at.cluster == cluster && pm_is_first_link(me, o->graph, hub, w)) {
+    uint32_t weight = 1, hanging = 0, previous = NONE, flags = flags_of(me, l, cluster);
+    hub_span part = {0};
+    do {
+        if (!pm_load_hub_span(me, o->clusters, hub, &part, true)) return;
+        for (uint32_t i = 0; i < part.count; previous = part.vertices[i++]) {
+            uint32_t w = part.vertices[i];
+            if (w == previous) continue;
+            if (part.clusters[i] != NONE) {
+                uint32_t block = flags & PM_HEADS ? block_of(me, l, part.clusters[i]) : NONE;
+                if (block == NONE || head_of(me, l, block) != cluster || load64(me, o->origin + block))
+                    continue;
+                store_true_block(me, o, block, (true_block){w, hub, two_edge_of(hub, flags, NONE)});
+                tally->blocks++;
+                continue;
+            }
+            seat at = pm_seat_of_piece(me, o, w);
+            if (at.cluster != cluster || failed(me) || !pm_is_first_link(me, o->graph, at, hub, w)) continue;
             weight += at.size;
             hanging += at.hubs == 1;
         }
-    }
+    } while (part.resume);
     add_weight(me, l, cluster, weight);
     count_heads(me, l, cluster, MIN(hanging, 2));
     tally_flags(tally, flags_of(me, l, cluster));
 }
 
 static void settle_local(pm_worker *me, const pm_biconnectivity *o, seat at, pm_tally *tally) {
+    if (at.size == 1) { /* the commonest piece is not worth a local graph */
+        tally->components += at.hubs == 0;
+        tally->blocks += at.hubs == 1;
+        tally->bridges += at.hubs == 1 && pm_neighbors(me, o->graph, at.smallest, NULL, 0) == 1;
+        return;
+    }
     if (!pm_load_local(me, o, at, false)) return;
     const local_space *local = &space_of(me)->local;
     const local_node *nodes = local_nodes(me);

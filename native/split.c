@@ -34,7 +34,7 @@ static void add_center(splitter *s, uint32_t v, bool is_child_of_root, size_t ba
 }
 
 INLINE bool is_child(splitter *s, uint32_t w, uint32_t v) {
-    return place_of(s->me, s->clusters, w).step == v &&
+    return steps_to(s->me, s->clusters, w, v) &&
            (!s->space->cuts.count || idset_find(&s->space->cuts, w) == NONE);
 }
 

@@ -90,6 +90,11 @@ span pm_next_span(pm_worker *me, const pm_graph *g, uint32_t v, uint64_t resume,
     }
     arc_range arcs = arcs_of(me, g, v);
     uint64_t arc = arcs.begin + resume;
+    if (g->plain) {
+        count = (uint32_t)MIN(arcs.end - arc, SPAN_BUFFER);
+        memcpy(buffer, g->targets + arc, count * sizeof *buffer);
+        arc += count;
+    }
     for (; arc < arcs.end && count < SPAN_BUFFER; arc++)
         if (pm_arc_passes(me, g, v, arcs, arc)) buffer[count++] = g->targets[arc];
     return (span){buffer, buffer + count, arc < arcs.end ? arc - arcs.begin : 0};

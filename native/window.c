@@ -33,6 +33,8 @@ static void mark_stored_centers(pm_worker *me, const pm_clusters *c, uint32_t st
 }
 
 void pm_load_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *c) {
+    enum { AHEAD = 6 };
+    const pm_graph graph = *c->graph, *g = &graph; /* stores to the window cannot alias a local */
     if (!open_workspace(me)) return;
     window_space *window = &space_of(me)->window;
     uint32_t size = stop - start, level_end = 0;
@@ -44,6 +46,7 @@ void pm_load_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clust
         return;
     place *restrict places = window->places.data;
     uint32_t *restrict queue = window->queue.data;
+    const void *by_vertex = (const void *)((uintptr_t)places - start * sizeof(place));
     if (c->first) mark_stored_centers(me, c, start, stop, is_center);
 
     for (uint32_t i = 0; i < size; i++) places[i] = (place){UNSEEN, NONE};
@@ -64,8 +67,12 @@ void pm_load_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clust
 
     for (uint32_t head = 0; head < tail && !failed(me); level_end = tail) {
         for (; head < level_end; head++) {
+            if (head + 3 * AHEAD < tail) prefetch_offsets(g, start + queue[head + 3 * AHEAD]);
+            if (head + 2 * AHEAD < tail) prefetch_neighbors(g, start + queue[head + 2 * AHEAD]);
+            if (head + AHEAD < tail)
+                prefetch_entries(g, start + queue[head + AHEAD], by_vertex, 8 * sizeof(place));
             uint32_t v = start + queue[head];
-            FOR_NEIGHBORS (w, me, c->graph, v) {
+            FOR_NEIGHBORS (w, me, g, v) {
                 uint32_t i = w - start;
                 if (UNLIKELY(i >= size)) continue;
                 /* Without branches: whether w is new cannot be predicted. The lowest neighbor wins. */
@@ -77,6 +84,7 @@ void pm_load_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clust
             }
         }
         for (uint32_t at = level_end; at < tail; at++) {
+            if (at + 2 * AHEAD < tail) PREFETCH(places + queue[at + 2 * AHEAD]);
             uint32_t i = queue[at], step = places[i].step - start;
             uint32_t cluster = step < size ? places[step].cluster : UNKNOWN;
             if (UNLIKELY(has_bit(is_center, i)) && cluster != UNKNOWN)

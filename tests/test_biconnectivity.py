@@ -92,7 +92,7 @@ def check_random_multigraph(seed):
     ]
     with samples.stored(n, edges) as pool:
         for build in LINEAR + implicit:
-            memory, threads = int(random.choice([1_500, 4_000, 1 << 20])), int(random.choice([1, 2, 7]))
+            memory, threads = int(random.choice([200, 1_500, 9_000, 1 << 20])), int(random.choice([1, 2, 7]))
             oracle = pool.build_biconnectivity(
                 seed=int(random.integers(99)), memory=memory, threads=threads, **build
             )
@@ -329,3 +329,34 @@ def test_the_path_a_b_c(build):
         oracle.separators("a", "x")
     with pytest.raises(ValueError, match="not both"):
         oracle.connected("a", "b", without_vertex="c", without_edge=("a", "b"))
+
+
+@pytest.mark.parametrize("memory", [8, 3_000, None], ids=["searches", "map", "window"])
+def test_a_cluster_far_above_k_is_split(memory):
+    n, k = 4_000, 4
+    with samples.stored(*samples.path(n)) as pool:
+        sampled = set(pool.build_decomposition(k).primary_center(range(n)).tolist())
+    others = np.array([min(sampled), *(v for v in range(n) if v not in sampled)])
+    tree = np.column_stack([np.arange(1, 600), np.arange(599) // 3])  # one center for all of it
+    edges = others[np.vstack([tree, samples.sparse(600, 40)[1], 1000 + samples.sparse(300, 330)[1]])]
+    with samples.stored(n, edges, keep=False) as pool:
+        oracle = pool.build_biconnectivity(k=k, memory=memory, threads=2)
+        assert "secondary centers" in oracle.cost.phases
+        assert_like_networkx(oracle, nx.Graph(pool.graph.edges()))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_searches_maps_and_windows_agree(seed):
+    n, edges = samples.shuffled(
+        samples.hubs(3_000, seed) if seed % 2 else samples.sparse(3_000, 3_500, seed), seed
+    )
+    edges = np.vstack([edges, edges[:200]])
+    with samples.stored(n, edges) as pool:
+        view = pool.graph.sample(0.9) if seed % 3 == 0 else None
+        linear = pool.build_biconnectivity(graph=view, name="linear")
+        for memory in (8, 20_000, None):
+            oracle = pool.build_biconnectivity(k=2 + seed, graph=view, memory=memory, threads=2)
+            assert oracle.summary() == linear.summary()
+            assert sets(oracle.blocks()) == sets(linear.blocks())
+            assert sets(oracle.two_edge_components()) == sets(linear.two_edge_components())
+            assert oracle.weakest(n) == linear.weakest(n)

@@ -11,7 +11,19 @@ typedef struct pm_clusters {
     const uint32_t *center;
     uint32_t hub_degree; /* if not 0, a vertex with more arcs is a cluster by itself, and searches skip it */
     bool piece_cycles;   /* the clusters graph has a cycle through the hubs of each piece */
+    uint8_t *map;        /* the distance map, or NULL */
+    /* Unless NULL, the clusters graph gives no edges for a cluster above max_size, and lists its center here.
+     */
+    pm_list *oversized;
+    uint32_t max_size;
 } pm_clusters;
+
+/* The distance map (map.h), drawn in this order; a level returns its size. `start` is a multiple of 16. */
+void pm_map_sources(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters, uint8_t *map);
+uint32_t pm_map_level(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, uint8_t *map,
+                      uint32_t level);
+void pm_map_lone(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, uint8_t *map);
+void pm_map_table(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters);
 
 /* Exact centers for a range of ids at once. Later kernels of this worker look there before they search. */
 void pm_load_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters);

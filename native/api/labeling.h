@@ -25,9 +25,10 @@ typedef struct {
     uint64_t components, bridges, articulation_points, blocks;
 } pm_tally;
 
-/* Hopcroft and Tarjan's search, which can pause. The stacks have room for n entries each. */
+/* Hopcroft and Tarjan's search, which can pause. A vertex on the path has no block yet, so the path's
+ * frames, of two words each, can grow down from the end of the room for blocks. */
 typedef struct {
-    uint64_t *frames; /* two words for each vertex on the path, but the last */
+    uint64_t *frames_end;
     uint32_t *finished;
     uint32_t depth, finished_count, live, visited, next_root;
     uint32_t vertex, position, low, entered;

@@ -44,8 +44,8 @@ def build_biconnectivity(run: Run, graph: Topology, settings: Settings) -> Built
 
 def build_decomposition(run: Run, graph: Topology, settings: Settings, parallel_variant: bool) -> Built:
     assert settings.k
-    windowed = settings.algorithm == "tuned"
-    clusters, built = decompose(run, graph, settings.k, settings.seed, windowed, parallel_variant)
+    tuned = settings.algorithm == "tuned"
+    clusters, built = decompose(run, graph, settings.k, settings.seed, tuned, parallel_variant)
     built.counts["clusters"] = (
         clusters.count + built.counts.pop("unstored_clusters") - graph.count_absent(run)
     )

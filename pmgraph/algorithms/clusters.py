@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from pmgraph._native import ffi, lib
+from pmgraph.algorithms.distance_map import Crew, DistanceMap
 from pmgraph.checks import whole_number
 from pmgraph.graphs.hashing import hash_key
 from pmgraph.graphs.topology import NONE, Topology
-from pmgraph.nvm.arrays import PoolArray
+from pmgraph.nvm.arrays import PoolArray, PoolList
 from pmgraph.nvm.run import HEAP_PER_THREAD, Run
 from pmgraph.nvm.store import Entry
-from pmgraph.nvm.threads import Job
+from pmgraph.nvm.threads import Job, Team
 from pmgraph.nvm.worker import Worker
 
 _WINDOW_BYTES_PER_VERTEX = 12.125
-_SEARCH_HEAP_PER_K = 2048  # left free beside a window, for searches and local graphs
+_SEARCH_HEAP_PER_K = 6144  # left free beside a window, for searches and local graphs
 _CACHED_WINDOW = 1 << 15  # vertices; a larger window only pays where the halo is wide
 _SEARCH_CHUNK = 1 << 13  # vertices whose searches end well within a second
 
@@ -78,6 +79,9 @@ class Clusters:
     center: PoolArray | None = None
     piece_cycles: bool = False
     windows: Windows | None = None
+    map: DistanceMap | None = None
+    oversized: PoolList | None = None
+    max_size: int = 0
 
     @property
     def runs(self) -> int:
@@ -94,7 +98,27 @@ class Clusters:
         fields |= {"hub_degree": self.hub_degree, "piece_cycles": self.piece_cycles}
         if self.first is not None and self.center is not None:
             fields |= {"first": self.first.c, "center": self.center.c}
+        if self.map:
+            fields["map"] = self.map.c
+        if self.oversized is not None:
+            fields |= {"oversized": self.oversized.c, "max_size": self.max_size}
         return ffi.new("pm_clusters *", fields)
+
+    def accelerated(self, crew: Crew, heap_bytes: int) -> Clusters:
+        """With windows, or else a distance map, if this much heap for all threads has room for either."""
+        windows = Windows.fitting(crew.workers[0], self.graph, self.k, heap_bytes // len(crew.workers))
+        if windows or not DistanceMap.fits(self.graph, heap_bytes):
+            return replace(self, windows=windows)
+        return replace(self, map=DistanceMap(crew, self.graph, self.c)).with_table_on_map(crew)
+
+    def with_table_on_map(self, crew: Crew) -> Self:
+        if self.map and self.center is not None:
+            crew.sweep(
+                lambda worker, *ranks: worker.call(lib.pm_map_table, *ranks, self.c),
+                self.count,
+                _SEARCH_CHUNK,
+            )
+        return self
 
     # Storing
 
@@ -131,10 +155,10 @@ class Clusters:
         """Run `job` over ranges of runs, each with its window loaded if there are windows."""
 
         def in_window(worker: Worker, start: int, stop: int) -> int | None:
-            self._load(worker, self.windows, start)
+            self._load(worker, start)
             return job(worker, start, stop)
 
-        result = run.sweep(in_window, self.runs, self._chunk(self.windows))
+        result = run.sweep(in_window, self.runs, self._chunk())
         run.drop_workspaces()
         return result
 
@@ -148,19 +172,22 @@ class Clusters:
             run, lambda worker, *runs: worker.call(kernel, *self.clusters_of(*runs), *arguments)
         )
 
+    def for_listing(self, worker: Worker) -> Clusters:
+        """Accelerated for `walk`, in the default heap of two threads."""
+        return self.accelerated(Team([worker]), 2 * HEAP_PER_THREAD)
+
     def walk(self, worker: Worker) -> Iterator[tuple[int, int]]:
-        """Ranges of runs for a listing, on one thread and with windows where they help."""
-        windows = Windows.fitting(worker, self.graph, self.k, HEAP_PER_THREAD)
-        chunk = self._chunk(windows)
+        """Ranges of runs for a listing, on one thread."""
+        chunk = self._chunk()
         for start in range(0, self.runs, chunk):
-            self._load(worker, windows, start)
+            self._load(worker, start)
             yield start, min(start + chunk, self.runs)
 
-    def _chunk(self, windows: Windows | None) -> int:
-        return max(1, (windows.core if windows and windows.halo else _SEARCH_CHUNK) // self.k)
+    def _chunk(self) -> int:
+        return max(1, (self.windows.core if self.windows and self.windows.halo else _SEARCH_CHUNK) // self.k)
 
-    def _load(self, worker: Worker, windows: Windows | None, first_run: int) -> None:
-        if windows:
+    def _load(self, worker: Worker, first_run: int) -> None:
+        if windows := self.windows:
             start = max(0, min(first_run * self.k - windows.halo, self.graph.node_count - windows.size))
             worker.call(lib.pm_load_window, start, start + windows.size, self.c)
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pmgraph._native import ffi, lib
-from pmgraph.algorithms.clusters import Clusters, Nodes, Windows
+from pmgraph.algorithms.clusters import Clusters, Nodes
+from pmgraph.algorithms.decomposition import sampled_centers
 from pmgraph.algorithms.flood import Flood
 from pmgraph.algorithms.sets import Sets
 from pmgraph.algorithms.settings import Built
@@ -105,9 +106,8 @@ def forest_between_primaries(run: Run, clusters: Clusters) -> Sets:
 
 
 def implicit_with_forest(run: Run, graph: Topology, k: int, seed: int) -> Built:
-    clusters = Clusters(graph, k, seed)
-    windows = Windows.fitting(run.worker, graph, k, run.spare_heap())
-    sets = forest_between_primaries(run, replace(clusters, windows=windows))
+    clusters = sampled_centers(run, graph, k, seed, tuned=True)
+    sets = forest_between_primaries(run, clusters)
     run.phase("labels")
-    centerless = clusters.each_vertex(run, lib.pm_find_orphans, ffi.NULL)
+    centerless = replace(clusters, windows=None).each_vertex(run, lib.pm_find_orphans, ffi.NULL)
     return Built(sets.arrays(), {"components": centerless + sets.flatten(run)})

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pmgraph._native import ffi, lib
-from pmgraph.algorithms.clusters import Clusters, Windows
+from pmgraph.algorithms.clusters import Clusters
 from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.arrays import PoolArray, PoolList
@@ -18,10 +18,13 @@ _ROOTS_CHUNK = 256
 _COPY_CHUNK = 1 << 20
 
 
-def sampled_centers(run: Run, graph: Topology, k: int, seed: int, windowed: bool) -> Clusters:
+def sampled_centers(
+    run: Run, graph: Topology, k: int, seed: int, tuned: bool, hub_degree: int = 0
+) -> Clusters:
     """Line 1 of Algorithm 1, for no writes: a hash picks one center from each run of k ids."""
-    windows = Windows.fitting(run.worker, graph, k, run.spare_heap()) if windowed else None
-    return Clusters(graph, k, seed, windows=windows)
+    run.phase("primary centers")
+    sampled = Clusters(graph, k, seed, hub_degree)
+    return sampled.accelerated(run, run.spare_heap() * run.threads) if tuned else sampled
 
 
 def large_orphans(run: Run, sampled: Clusters) -> tuple[PoolArray, int]:
@@ -36,12 +39,15 @@ def large_orphans(run: Run, sampled: Clusters) -> tuple[PoolArray, int]:
 def secondary_centers(
     run: Run,
     sampled: Clusters,
-    orphans: PoolArray,
+    roots: PoolArray,
     max_size: int,
     min_cut: int = 1,
     mark_children: bool = False,
+    only_roots: bool = False,
 ) -> PoolArray:
-    """SecondaryCenters of Algorithm 1: cut each primary center's tree until no part is above `max_size`.
+    """SecondaryCenters of Algorithm 1: cut trees until no part is above `max_size`.
+
+    They are the trees of `roots`, and of all sampled centers unless `only_roots`.
 
     A part stays larger where it has no subtree of `min_cut` vertices to give. `mark_children` is the
     parallel variant of Lemma 3.7.
@@ -50,9 +56,10 @@ def secondary_centers(
 
     def split_all(secondary: PoolList) -> None:
         job = ffi.new("pm_splitting *", [ffi.NULL, max_size, min_cut, mark_children, secondary.c])
-        sampled.each_cluster(run, lib.pm_split, sampled.c, job)
-        job.roots = orphans.c
-        run.each(lib.pm_split, len(orphans), sampled.c, job, chunk=_ROOTS_CHUNK)
+        if not only_roots:
+            sampled.each_cluster(run, lib.pm_split, sampled.c, job)
+        job.roots = roots.c
+        run.each(lib.pm_split, len(roots), sampled.c, job, chunk=_ROOTS_CHUNK)
 
     n = sampled.graph.node_count
     return run.collect(min(n, (16 if mark_children else 4) * n // max_size + 1024), split_all)
@@ -95,14 +102,14 @@ def tabulate(
 
 
 def decompose(
-    run: Run, graph: Topology, k: int, seed: int, windowed: bool, mark_children: bool = False
+    run: Run, graph: Topology, k: int, seed: int, tuned: bool, mark_children: bool = False
 ) -> tuple[Clusters, Built]:
     """Theorem 3.1: connected clusters of at most k vertices, of which only the centers are stored.
 
     With bounded degrees, writes: O(n/k). Reads: O(kn), or O(n) in windows. Heap: O(k log n), and the
     window. Both ways choose the same centers.
     """
-    sampled = sampled_centers(run, graph, k, seed, windowed)
+    sampled = sampled_centers(run, graph, k, seed, tuned)
     orphans, unstored = large_orphans(run, sampled)
     secondary = secondary_centers(run, sampled, orphans, k, mark_children=mark_children)
     clusters, is_secondary = tabulate(run, sampled, [orphans], [secondary], bits=True)

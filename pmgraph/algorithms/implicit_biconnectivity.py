@@ -24,24 +24,25 @@ from pmgraph.nvm.run import Run
 
 _HUB_DEGREE_PER_K = 2  # so there are at most m/k hubs
 _MIN_HUB_DEGREE = 8
-_TUNED_SIZE_PER_K = 4  # few sampled clusters are larger, so few secondary centers are needed
-_SMALLEST_CUT = 1 / 8  # of the cluster size; smaller cuts could take Theta(n) centers
+_TUNED_SIZE_PER_K = 16  # few sampled clusters are larger, so few secondary centers are needed
+_SMALLEST_CUT = 8  # an eighth of the cluster size; smaller cuts could take Theta(n) centers
 
 
 def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> Built:
     """Theorem 5.3 and Algorithm 2.
 
-    Writes: O(n/k) on bounded degree, and O((n + m)/k) on any graph. Reads: four sweeps of the clusters, each
-    O(k (n + m)) by single searches or O(n + m) in windows. Heap: one local graph, and the window.
+    Writes: O(n/k) on bounded degree, and O((n + m)/k) on any graph. Reads: three or four sweeps of the
+    clusters, each O(k (n + m)) by single searches or O(n + m) in windows. Heap: one local graph, and the
+    window or map.
     """
-    clusters = _decompose(run, graph, k, seed, as_published)
+    hub_degree = max(_HUB_DEGREE_PER_K * k, _MIN_HUB_DEGREE)
+    sampled = sampled_centers(
+        run, graph, k, seed, not as_published, hub_degree if graph.max_degree > hub_degree else 0
+    )
+    added = _hubs_and_their_links(run, sampled) if sampled.hub_degree else [large_orphans(run, sampled)[0]]
+    clusters, forest = (_published_forest if as_published else _tuned_forest)(run, sampled, added)
     labeling = Labeling.empty(run, clusters.count, clusters.count)
     origin, top = run.array(clusters.count, np.uint64), run.array(clusters.count, np.uint32)
-
-    if as_published:
-        forest = connected_sets(run, ClustersGraph(clusters), 1 / k, seed, forest=True)
-    else:
-        forest = spanning_forest(run, ClustersGraph(clusters))
     label(run, ClustersGraph(replace(clusters, piece_cycles=True)), forest, labeling, of_vertices=False)
 
     run.phase("local graphs")
@@ -58,22 +59,30 @@ def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> B
     return Built(arrays, counts_of(tally), {"hub_degree": clusters.hub_degree})
 
 
-def _decompose(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> Clusters:
-    sampled = sampled_centers(run, graph, k, seed, windowed=not as_published)
-    hub_degree = max(_HUB_DEGREE_PER_K * k, _MIN_HUB_DEGREE)
-    if graph.max_degree > hub_degree:
-        sampled = replace(sampled, hub_degree=hub_degree)
-        hubs, orphans = _hubs_and_their_links(run, replace(sampled, windows=None))
-        primary = [hubs, orphans]
-    else:
-        orphans, _ = large_orphans(run, sampled)
-        primary = [orphans]
-    size = min(k if as_published else _TUNED_SIZE_PER_K * k, NONE - 1)
-    secondary = secondary_centers(run, sampled, orphans, size, max(1, int(size * _SMALLEST_CUT)))
-    return tabulate(run, sampled, primary, [secondary])[0]
+def _published_forest(run: Run, sampled: Clusters, added: list[PoolArray]) -> tuple[Clusters, Sets]:
+    k = sampled.k
+    secondary = secondary_centers(run, sampled, added[-1], k, max(1, k // _SMALLEST_CUT))
+    clusters, _ = tabulate(run, sampled, added, [secondary])
+    return clusters, connected_sets(run, ClustersGraph(clusters), 1 / k, sampled.seed, forest=True)
 
 
-def _hubs_and_their_links(run: Run, sampled: Clusters) -> tuple[PoolArray, PoolArray]:
+def _tuned_forest(run: Run, sampled: Clusters, added: list[PoolArray]) -> tuple[Clusters, Sets]:
+    """Most graphs have no cluster far above k, so the forest is tried first, and measures them as it goes."""
+    size = min(_TUNED_SIZE_PER_K * sampled.k, NONE - 1)
+    clusters = tabulate(run, sampled, added)[0].with_table_on_map(run)
+    oversized = run.list(sampled.graph.node_count // size)
+    forest = spanning_forest(run, ClustersGraph(replace(clusters, oversized=oversized, max_size=size)))
+    if not len(oversized):
+        return clusters, forest
+    del clusters, forest
+    secondary = secondary_centers(
+        run, sampled, oversized.finish(), size, size // _SMALLEST_CUT, only_roots=True
+    )
+    clusters = tabulate(run, sampled, added, [secondary])[0].with_table_on_map(run)
+    return clusters, spanning_forest(run, ClustersGraph(clusters))
+
+
+def _hubs_and_their_links(run: Run, sampled: Clusters) -> list[PoolArray]:
     """The hubs, and the orphans to store: the large ones, and those that join hubs which were apart.
 
     Any other piece lies on a cycle with its hubs, and the clusters graph shows it as a cycle through them.
@@ -83,9 +92,9 @@ def _hubs_and_their_links(run: Run, sampled: Clusters) -> tuple[PoolArray, PoolA
     found = run.list(min(graph.node_count, 2 * graph.max_edges // sampled.hub_degree))
     run.each(lib.pm_find_hubs, graph.node_count, sampled.c, found.c)
     hubs = found.finish()
-    numbered, _ = tabulate(run, sampled, [hubs])
+    numbered, _ = tabulate(run, replace(sampled, windows=None), [hubs])
     run.phase("pieces")
     joined, kept = Sets.singletons(run, numbered.count), run.list(sampled.runs + len(hubs))
     numbered.each_vertex(run, lib.pm_unite_hubs, joined.c)
     numbered.each_vertex(run, lib.pm_keep_orphans, joined.c, kept.c)
-    return hubs, kept.finish()
+    return [hubs, kept.finish()]

@@ -44,7 +44,7 @@ def implicit(run: Run, graph: Topology, k: int, seed: int, forest: bool) -> Buil
 
     Writes: O(n/k). Reads: O(kn). Heap: O(k log n).
     """
-    clusters, decomposition = decompose(run, graph, k, seed, windowed=False)
+    clusters, decomposition = decompose(run, graph, k, seed, tuned=False)
     sets = connected_sets(run, ClustersGraph(clusters), 1 / k, seed, forest and not graph.virtual_trees)
     run.phase("labels")
     components = sets.flatten(run) + decomposition.counts["unstored_clusters"]

@@ -10,14 +10,22 @@ from pmgraph.nvm.threads import Team, available_threads
 from pmgraph.nvm.worker import Worker
 
 
-class Batches(threading.local):
-    """One oracle's workers. Each calling thread has its own, which keeps its last local graph."""
+class OneWorker:
+    """Runs every batch on the caller's thread."""
 
     def __init__(self) -> None:
         self.worker = Worker()
 
     def run(self, kernel: Callable[..., Any], count: int, chunk: int, *arguments: Any) -> None:
         """`kernel(worker, start, stop, *arguments)` over 0..count."""
+        for start in range(0, count, chunk):
+            self.worker.call(kernel, start, min(start + chunk, count), *arguments)
+
+
+class Batches(OneWorker, threading.local):
+    """One oracle's workers. Each calling thread has its own, which keeps its last local graph."""
+
+    def run(self, kernel: Callable[..., Any], count: int, chunk: int, *arguments: Any) -> None:
         if count <= chunk:
             self.worker.call(kernel, 0, count, *arguments)
             return

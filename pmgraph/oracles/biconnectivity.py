@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from pmgraph.checks import whole_number
 from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.topology import NONE, Ids
-from pmgraph.nvm.worker import Worker
 from pmgraph.oracles import facts as about
 from pmgraph.oracles import failures, trees
 from pmgraph.oracles.facts import Facts, FactSource
@@ -225,7 +224,7 @@ class Biconnectivity(Oracle):
 
     def _sweep(self) -> Iterator[Facts]:
         removed = self._topology.removed
-        for facts in self._source.sweep(Worker()):
+        for facts in self._source.for_listing().sweep():
             yield facts[~removed.holds(facts["vertex"])] if removed else facts
 
     # Edges

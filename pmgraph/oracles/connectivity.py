@@ -117,6 +117,7 @@ class Connectivity(Oracle):
         clusters, worker = self._clusters, Worker()
         if self._searched.virtual_trees:
             clusters = Clusters(self._topology, clusters.k, clusters.seed)
+        clusters = clusters.for_listing(worker)
         for runs in clusters.walk(worker):
             first, end = clusters.vertices_of(*runs)
             for start in range(first, end, _LISTING_WINDOW):

@@ -95,7 +95,8 @@ class Decomposition(Oracle):
 
     def _center_columns(self, stored_only: bool = False) -> Iterator[Columns]:
         """Chunks of (center, is primary)."""
-        clusters, worker = self._clusters, Worker()
+        worker = Worker()
+        clusters = self._clusters.for_listing(worker)
         for runs in clusters.walk(worker):
             start, stop = clusters.vertices_of(*runs)
             steps = np.empty(stop - start, np.uint32)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from pmgraph.algorithms.labeling import Labeling
 from pmgraph.graphs.topology import Ids, Topology
 from pmgraph.nvm.run import DEFAULT_CHUNK
 from pmgraph.nvm.store import Entry
-from pmgraph.nvm.worker import Worker, pointer
-from pmgraph.oracles.batches import Batches
+from pmgraph.nvm.worker import pointer
+from pmgraph.oracles.batches import Batches, OneWorker
 
 FACTS = np.dtype([(name, np.uint32) for name, _ in ffi.typeof("pm_facts").fields])
 NO_SIDE = 2**64 - 1
@@ -47,7 +48,8 @@ class FactSource:
     """The kernels of one stored oracle."""
 
     def __init__(self, graph: Topology, entry: Entry, batches: Batches) -> None:
-        self._graph, self._batches = graph, batches
+        self._graph, self._is_listing = graph, False
+        self._batches: OneWorker = batches
         self._clusters = Clusters.stored(graph, entry, needs_table=True) if entry.meta["k"] else None
         labeling = Labeling.stored(entry, self._clusters.count if self._clusters else graph.node_count)
         self._c = ffi.new("pm_biconnectivity *", {"graph": graph.c, "labeling": labeling.c[0]})
@@ -80,20 +82,28 @@ class FactSource:
             worker.take(out, worker.call(lib.pm_list_parts, self._c, vertex, out), np.uint32).tolist()
         )
 
-    def sums_of_parts(self, vertices: Ids, worker: Worker | None = None) -> list[NDArray[np.uint64]]:
-        """Their sum and sum of squares. `worker` is a sweep's, whose vertices are grouped already."""
-        if worker is None:
-            return self._by_home(lib.pm_sum_parts, [vertices], [np.uint64, np.uint64])
-        return self._apply(lib.pm_sum_parts, [vertices], [np.uint64, np.uint64], worker)
+    def sums_of_parts(self, vertices: Ids) -> list[NDArray[np.uint64]]:
+        """Their sum, and their sum of squares."""
+        return self._by_home(lib.pm_sum_parts, [vertices], [np.uint64, np.uint64])
 
     def climb(self, vertex: int, limit: int) -> Facts:
         """The vertex, its head, that one's head, and on toward the root."""
         chain = np.empty(limit, FACTS)
         return chain[: self._batches.worker.call(lib.pm_climb, self._c, vertex, limit, pointer(chain))]
 
-    def sweep(self, worker: Worker) -> Iterator[Facts]:
-        """Every id once, in chunks, for O(n + m) time in all."""
-        n, out = self._graph.node_count, ffi.new("pm_buffer *")
+    def for_listing(self) -> FactSource:
+        """A copy for one `sweep`. Questions about a chunk's vertices then gain from its window or map."""
+        source = copy(self)
+        source._batches, source._is_listing = OneWorker(), True
+        if self._clusters:
+            source._clusters = self._clusters.for_listing(source._batches.worker)
+            source._c = ffi.new("pm_biconnectivity *", self._c[0])
+            source._c.clusters = source._clusters.c
+        return source
+
+    def sweep(self) -> Iterator[Facts]:
+        """Every id once, in chunks that are grouped by home, for O(n + m) time in all."""
+        n, worker, out = self._graph.node_count, self._batches.worker, ffi.new("pm_buffer *")
         by_id = ((start, min(start + DEFAULT_CHUNK, n)) for start in range(0, n, DEFAULT_CHUNK))
         for start, stop in self._clusters.walk(worker) if self._clusters else by_id:
             yield worker.take(out, worker.call(lib.pm_describe_range, start, stop, self._c, out), FACTS)
@@ -104,23 +114,17 @@ class FactSource:
             return np.arange(len(vertices))
         return np.argsort(self._apply(lib.pm_homes, [vertices], [np.uint32])[0])
 
-    def _apply(
-        self, kernel: Callable[..., Any], inputs: list[Ids], dtypes: list[Any], worker: Worker | None = None
-    ) -> list[NDArray[Any]]:
+    def _apply(self, kernel: Callable[..., Any], inputs: list[Ids], dtypes: list[Any]) -> list[NDArray[Any]]:
         inputs = [np.ascontiguousarray(array) for array in inputs]
         outputs = [np.empty(len(inputs[0]), dtype) for dtype in dtypes]
-        arguments = self._c, *map(pointer, inputs + outputs)
-        if worker:
-            worker.call(kernel, 0, len(inputs[0]), *arguments)
-        else:
-            self._batches.run(kernel, len(inputs[0]), self._chunk, *arguments)
+        self._batches.run(kernel, len(inputs[0]), self._chunk, self._c, *map(pointer, inputs + outputs))
         return outputs
 
     def _by_home(
         self, kernel: Callable[..., Any], inputs: list[Ids], dtypes: list[Any]
     ) -> list[NDArray[Any]]:
         """`_apply`, with the questions grouped by the cluster of their first input."""
-        if not self._clusters or len(inputs[0]) <= 2:
+        if not self._clusters or self._is_listing or len(inputs[0]) <= 2:
             return self._apply(kernel, inputs, dtypes)
         order = self.order_by_home(inputs[0])
         outputs = self._apply(kernel, [array[order] for array in inputs], dtypes)

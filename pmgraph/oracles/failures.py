@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from pmgraph.errors import DamagedPoolError, impossible_value
 from pmgraph.graphs.topology import NONE, Ids
-from pmgraph.nvm.worker import Worker
 from pmgraph.oracles import facts as about
 from pmgraph.oracles.facts import NO_SIDE, Facts, FactSource, Flags
 
@@ -94,11 +93,9 @@ def edge_impacts(source: FactSource, lower: Facts) -> list[list[int]]:
 
 def weakest(source: FactSource, count: int) -> NDArray[np.void]:
     """One sweep, which keeps only the best so far. Ties go to vertices, and then to lower ids."""
-    best, worker = np.empty(0, _WEAK), Worker()
-    for facts in source.sweep(worker):
-        found = _weak_points(
-            source, worker, facts[about.is_articulation_point(facts) | about.is_below_bridge(facts)]
-        )
+    best, source = np.empty(0, _WEAK), source.for_listing()
+    for facts in source.sweep():
+        found = _weak_points(source, facts[about.is_articulation_point(facts) | about.is_below_bridge(facts)])
         if len(best) == count:
             found = found[found["pairs"] >= best["pairs"][-1]]
         if len(found) > count:
@@ -108,8 +105,8 @@ def weakest(source: FactSource, count: int) -> NDArray[np.void]:
     return best
 
 
-def _weak_points(source: FactSource, worker: Worker, facts: Facts) -> NDArray[np.void]:
-    below, squares = source.sums_of_parts(facts["vertex"], worker)
+def _weak_points(source: FactSource, facts: Facts) -> NDArray[np.void]:
+    below, squares = source.sums_of_parts(facts["vertex"])
     _, some, which = np.unique(facts["component"], return_index=True, return_inverse=True)
     others = source.components(facts["vertex"][some])[1][which].astype(np.uint64) - 1
     if (below > others).any() or (others >= NONE).any():
