@@ -179,6 +179,7 @@ def test_layouts_of_a_table_with_numbers(content):
         ("from_id,to_id,from_name,to_name / 1,2,a,b", "option columns"),
         ("id,x,y / 1,5,6 / 2,6,7", "option columns"),
         ("from,to / Doe, J,Roe, K", "line 2: there are 4 fields"),
+        ("from,to / #a,#b / #b,#c", "line 2: .* option comments"),
         ("A pp B / B pp C", "columns 0 and 2 share names"),
         ("e 1 2 / e 2 3", "columns 1 and 2 share names"),
         ("2B,410,AER,1,KZN / 2B,410,KZN,2,LED", "columns 2 and 4 share names"),

@@ -145,5 +145,10 @@ def _best_pairs(header: Sequence[str], other_words: bool) -> list[tuple[int, int
         ]
         shared = [rest for rest in shared if rest] if ends in _WEAK_ENDS else [""] if "" in shared else shared
         if shared:
-            return [(first, second) for rest in shared for first in firsts[rest] for second in seconds[rest]]
+            return [
+                (first, second)
+                for rest in shared
+                for first in firsts[rest][:2]
+                for second in seconds[rest][:2]
+            ]
     return []

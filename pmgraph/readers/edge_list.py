@@ -64,6 +64,8 @@ class TextTable:
             if len(rows):
                 yield rows, self._text.names(names, lambda index: rows.place(index // 2))  # noqa: B023
         self._refuse_size_line(total)
+        if not total and self._tight_comment and int(self._report["comment_lines"]) > 1:
+            raise self._unclear_comment(self._tight_comment, "there are no other rows")
 
     def _count(self, what: str, count: int) -> None:
         if count:
@@ -149,11 +151,14 @@ class TextTable:
             marked = marked[names.text[names.spans[marked, 0] - 1] != ord('"')]
             self._marked_name = rows.place(marked[0] // 2) if len(marked) else None
         if self._tight_comment and self._marked_name:
-            raise self._text.error(
-                self._tight_comment,
-                f"this may be a comment or an edge, as a name starts that way ({self._marked_name}): "
-                "set the option comments to the marks that start one, or to '' for none",
-            )
+            raise self._unclear_comment(self._tight_comment, f"a name starts that way ({self._marked_name})")
+
+    def _unclear_comment(self, line: int, reason: str) -> InputError:
+        return self._text.error(
+            line,
+            f"this may be a comment or an edge, as {reason}: set the option comments to the marks that "
+            "start one, or to '' for none",
+        )
 
     def _select(self) -> Selection:
         layout, options, label = self.layout, self._options, self._text.label
