@@ -205,3 +205,21 @@ def test_a_query_imports_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "numpy" in imported
     assert not imported & {"rich", "scipy", "pandas", "pyarrow", "networkx", "matplotlib", "pmgraph.readers"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Doe, J\nDes Moines\n", 'vertex,\n"Doe, J",\nDes Moines,\n', "block;Node\n1;Doe, J\n1;Des Moines\n"],
+)
+def test_lists_of_single_vertices(text):
+    pmgraph.create("odd.pool", [("Doe, J", "Des Moines"), ("Des Moines", "Café")]).build_biconnectivity()
+    command = "query odd.pool is-articulation-point"
+    assert run(f"{command} --pairs -", input=text) == "false\ntrue\n"
+    assert "several columns" in refusal(f"{command} --pairs roads.csv")
+    assert "another Unicode form" in refusal(command, "Cafe\u0301")
+
+
+def test_a_bad_failure_is_not_blamed_on_a_row():
+    assert refusal("query roads.pool connected --pairs roads.csv --without-vertex Nowhere").startswith(
+        "vertex"
+    )

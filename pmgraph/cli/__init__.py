@@ -40,6 +40,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Run a command, and turn what users can cause into one message."""
+        if sys.stdout is None:
+            raise click.ClickException("standard output is closed")
         try:
             result = super().invoke(ctx)
             sys.stdout.flush()

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from numpy.typing import DTypeLike, NDArray
 
+from pmgraph.cli.output import standard_output
 from pmgraph.cli.queries import Query
 from pmgraph.exports.table import Columns, Table
 from pmgraph.exports.text import printable
@@ -26,20 +26,21 @@ class Answered:
 
 def print_plainly(query: Query, answer: Any) -> None:
     """One answer, with each of its values on a line."""
-    for value in query.items(answer) if query.items else [answer]:
-        text = str(value).lower() if isinstance(value, bool) else str(value)
-        sys.stdout.buffer.write((printable(text) if sys.stdout.isatty() else text).encode() + b"\n")
+    with standard_output() as stream:
+        shown = printable if stream.isatty() else str
+        for value in query.items(answer) if query.items else [answer]:
+            stream.write(
+                shown(str(value).lower() if isinstance(value, bool) else str(value)).encode() + b"\n"
+            )
 
 
 def print_json(query: Query, batches: Iterable[Answered]) -> None:
-    for batch in batches:
-        for answer in batch.answers.tolist():
-            value = list(query.items(answer)) if query.items and not query.fields else answer
-            print(json.dumps(value, default=_as_json))
-
-
-def _as_json(value: Any) -> Any:
-    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value.tolist()
+    encode = json.JSONEncoder(default=asdict).encode
+    with standard_output() as stream:
+        for batch in batches:
+            for answer in batch.answers.tolist():
+                value = list(query.items(answer)) if query.items and not query.fields else answer
+                stream.write(encode(value).encode() + b"\n")
 
 
 def answer_table(

@@ -10,6 +10,7 @@ import click
 import pmgraph
 from pmgraph.cli.graphs import check_view, device_option, lattice_options, source_of, view_of, view_options
 from pmgraph.cli.options import column_of, json_option, option_group, reader_options, require_pmem_option
+from pmgraph.cli.output import note
 from pmgraph.cli.report import make_report
 from pmgraph.pool import creating
 
@@ -135,8 +136,19 @@ def _plans(oracles: tuple[str, ...], settings: dict[str, Any]) -> dict[str, dict
     }
 
 
-def _build(pool: pmgraph.Pool, plans: dict[str, dict[str, Any]], **shared: Any) -> list[str]:
-    return [getattr(pool, f"build_{kind}")(**keywords, **shared).name for kind, keywords in plans.items()]
+def _build(
+    pool: pmgraph.Pool,
+    plans: dict[str, dict[str, Any]],
+    graph: pmgraph.Graph | None = None,
+    progress: bool = False,
+) -> list[str]:
+    names = []
+    for kind, keywords in plans.items():
+        if progress:
+            name = keywords.get("name", kind)
+            note(f"{'Replacing' if name in pool else 'Building'} oracle {name}")
+        names.append(getattr(pool, f"build_{kind}")(**keywords, graph=graph, progress=progress).name)
+    return names
 
 
 def _rehearse(plans: dict[str, dict[str, Any]]) -> None:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import sys
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, BinaryIO
 
 import click
 
@@ -21,6 +23,17 @@ output_options = option_group(
     click.option("--output-format", type=click.Choice(FORMATS), help="Overrides the file's extension."),
     click.option("--exact", is_flag=True, help="For programs: put no apostrophe before names like =1+1."),
 )
+
+
+@contextmanager
+def standard_output() -> Iterator[BinaryIO]:
+    """Always with a buffer: under `python -u`, a short write to a full disk would pass unnoticed."""
+    if isinstance(sys.stdout.buffer, io.FileIO):
+        with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
+            yield stream
+    else:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
 
 
 def note(text: str) -> None:
@@ -53,8 +66,8 @@ def write_table(
     header: bool = True,
 ) -> None:
     if output == "-":
-        guarded = write_stream(table, sys.stdout.buffer, output_format or "csv", exact, header)
-        sys.stdout.buffer.flush()
+        with standard_output() as stream:
+            guarded = write_stream(table, stream, output_format or "csv", exact, header)
     else:
         guarded = write_file(table, output, output_format, exact, header)
     if guarded:

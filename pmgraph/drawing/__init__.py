@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMATS = ("svg", "png", "pdf")
+_PACKAGES = ("matplotlib", "networkx", "scipy")
 _MOST_POINTS = 50
 
 
@@ -33,8 +34,8 @@ def draw(
     format = "svg" if path is None else Path(path).suffix.lower().removeprefix(".")
     if format not in _FORMATS:
         raise InputError(f"cannot tell the format of {path}: end its name with .{', .'.join(_FORMATS)}")
-    for module in ("matplotlib", "networkx", "scipy"):
-        require(module, "drawing")
+    for module in _PACKAGES:
+        require(module, "drawing", " ".join(_PACKAGES))
     from pmgraph.drawing import block_tree, canvas, clusters
 
     with canvas.plain_style():

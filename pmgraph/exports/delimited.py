@@ -15,7 +15,7 @@ from pmgraph.exports.text import is_formula, printable
 _ROWS_AT_ONCE = 1 << 16
 # Besides what CSV demands: other usual delimiters, a comment sign, and spaces that a reader would trim.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|\A[\s#%\ufeff]|\s\Z')
-_ORDINARY = re.compile(r"[\w./:]*")
+_ORDINARY = re.compile(r"[\w./:]*")  # text that needs no care
 
 
 class DelimitedWriter:
@@ -52,6 +52,8 @@ class DelimitedWriter:
         values: list[Any] = column.tolist()
         if type(column) is np.ndarray and column.dtype.kind in "iu":
             return values
+        if type(column) is np.ndarray and column.dtype.kind == "b":
+            return ["true" if value else "false" for value in values]
         if set(map(type, values)) == {str} and _ORDINARY.fullmatch("".join(values)):
             return values
         return list(map(self._cell, values))

@@ -21,6 +21,7 @@ PathLike = str | os.PathLike[str]
 FORMATS = ("csv", "tsv", "parquet")
 _FORMAT_OF = {".tsv": "tsv", ".tab": "tsv", ".parquet": "parquet", ".pq": "parquet"}
 _NOT_WRITTEN = (".arrow", ".feather", ".json", ".npy", ".npz", ".ods", ".xls", ".xlsx", ".zip", ".zst")
+_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 _COMPRESSION = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 
@@ -31,8 +32,8 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         given, target = Path(path), Path(os.path.realpath(path))
         if given.is_block_device() or (given.is_char_device() and target.name.startswith("dax")):
             raise InputError(f"{given} is a storage device: write to a file")
-        if given.exists() and (not given.is_file() or given.parts[:2] == ("/", "dev") != target.parts[:2]):
-            with given.open("ab") as stream:  # a pipe, or /dev/stdout
+        if given.exists() and (not given.is_file() or str(given).startswith(_DESCRIPTORS)):
+            with given.open("ab") as stream:  # a pipe, or what the shell has opened
                 yield stream
             return
         if target.exists():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import operator
 import re
+import unicodedata
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -155,6 +156,10 @@ class Names(Sequence[Any]):
     def _hint(self, name: object) -> str:
         if isinstance(name, str) and (number := self.parse(name)) in self:
             return f": its names are integers, so ask for {number}"
+        if isinstance(name, str) and any(
+            unicodedata.normalize(form, name) in self for form in ("NFC", "NFD")
+        ):
+            return ": it has this name with its accents in another Unicode form (NFC or NFD)"
         if isinstance(name, int) and str(name) in self:
             return f": its names are strings, so ask for {str(name)!r}"
         return ""

@@ -34,6 +34,7 @@ class Questions:
             return query(*self.columns)
         except (NotFoundError, InputError) as error:
             fault = error
+        query(*(column[:0] for column in self.columns))  # raises if no row is at fault
         good, bad = 0, len(self.columns[0])  # the first bad row is in good..bad-1
         while good < bad:
             middle = (good + bad + 1) // 2

@@ -13,7 +13,7 @@ from pmgraph.readers.delimiters import declared_delimiter, detect_delimiter
 from pmgraph.readers.files import FRAMES, File
 from pmgraph.readers.frames import Frame
 from pmgraph.readers.options import Column, Options
-from pmgraph.readers.rows import Dialect, read_rows
+from pmgraph.readers.rows import Dialect, read_rows, sample_rows
 from pmgraph.readers.source import Report, rows_from
 from pmgraph.readers.streams import open_stream
 from pmgraph.readers.text import Text
@@ -38,9 +38,7 @@ def vertex_questions(
 
 
 def _from_frame(frame: Frame, names: Names, column: Column | None) -> Iterator[Questions]:
-    if column is None and len(frame.header) > 1:
-        raise InputError(f"{frame.label} has several columns: choose one with the option columns")
-    position, done = find_column(frame.label, column or 0, frame.header, len(frame.header)), 0
+    position, done = _position(frame.label, frame.header, column), 0
     for piece in frame.pieces([position]):
         vertices = as_names(names, as_list(piece[position]))
         yield Questions([vertices], rows_from(frame.label, done))
@@ -52,15 +50,13 @@ def _from_text(
 ) -> Iterator[Questions]:
     comments = "#" if options.comments is None else options.comments
     declared = declared_delimiter(text)
-    delimiter = options.delimiter or declared
-    if delimiter is None:
-        delimiter = _WHOLE_LINE if column is None else detect_delimiter(text, comments)
+    delimiter = options.delimiter or declared or _delimiter(text, names, column, comments)
     position = None
     for rows in read_rows(text, Dialect(delimiter, comments)):
         report["comment_lines"] = int(report.get("comment_lines", 0)) + rows.comments
         if position is None and len(rows):
             first = rows.cells(0)
-            position = find_column(text.label, column or 0, first, len(first))
+            position = _position(rows.place(0), first, column)
             title = first[position]
             is_title = title.casefold() in _USUAL_TITLES and names.parse(title) not in names
             if isinstance(column, str) or (is_title if options.header is None else options.header):
@@ -68,3 +64,26 @@ def _from_text(
         if position is not None and len(rows):
             vertices = text.names(rows.column(position), rows.place).strings()
             yield Questions([as_names(names, vertices)], rows.place)
+
+
+def _delimiter(text: Text, names: Names, column: Column | None, comments: str) -> str:
+    """A name may hold spaces and commas, so a line is split only if it is no name as it stands."""
+    if column is not None:
+        return detect_delimiter(text, comments)
+    first = sample_rows(text, Dialect(_WHOLE_LINE, comments), 1)
+    if len(first) and names.parse(first.cells(0)[0]) in names:
+        return _WHOLE_LINE
+    return detect_delimiter(text, comments).replace(" ", _WHOLE_LINE)
+
+
+def _position(place: str, first_row: list[str], column: Column | None) -> int:
+    if column is not None:
+        return find_column(place, column, first_row, len(first_row))
+    filled = [position for position, cell in enumerate(first_row) if cell]
+    titled = [position for position in filled if first_row[position].casefold() in _USUAL_TITLES]
+    if len(filled) > 1 and len(titled) != 1:
+        listed = ", ".join(first_row)
+        raise InputError(
+            f"{place}: there are several columns ({listed:.200}): choose with the option columns"
+        )
+    return (titled or filled or [0])[0]
