@@ -94,3 +94,12 @@ def test_typed_tables_keep_their_types():
         pmgraph.annotate(pool, frame, "polars.parquet")
         assert pl.read_parquet("polars.parquet").equals(pl.from_arrow(result))
         assert pmgraph.annotate(pool, "roads.csv")["is_bridge"].sum() == 3
+
+
+@pytest.mark.parametrize(("header", "columns"), [("", "1,2"), ("owner,here,there\n", "here,there")])
+def test_the_columns_of_loading_are_the_default(header, columns):
+    Path("links.csv").write_text(f"{header}Ames,Boone,Colo\nAmes,Colo,Dows\n")
+    run(f"build links.csv links.pool --columns {columns}")
+    assert [row[-1] for row in rows(run("annotate links.pool links.csv"))[1:]] == ["true", "true"]
+    Path("other.csv").write_text("to,from,km\nColo,Dows,3\n")
+    assert rows(run("annotate links.pool other.csv"))[1][-1] == "true"

@@ -223,3 +223,13 @@ def test_a_bad_failure_is_not_blamed_on_a_row():
     assert refusal("query roads.pool connected --pairs roads.csv --without-vertex Nowhere").startswith(
         "vertex"
     )
+
+
+def test_virtual_nodes_are_asked_for_as_they_are_printed():
+    spokes = "".join(f"hub leaf{i}\n" for i in range(40))
+    run("build - star.pool --oracle decomposition --k 3 --bounded-degree", input=spokes)
+    run("list star.pool centers -o centers.csv")
+    clusters = rows(run("query star.pool cluster --pairs centers.csv"))[1:]
+    assert len(clusters) == len(list(pmgraph.open("star.pool")["decomposition"].graph.nodes()))
+    center, node = next(row for row in clusters if row[1].startswith("VirtualNode"))
+    assert run("query star.pool center", node) == f"{center}\n"

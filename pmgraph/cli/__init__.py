@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
 import os
 import signal
@@ -46,16 +47,13 @@ class _Commands(click.Group):
             result = super().invoke(ctx)
             sys.stdout.flush()
             return result
-        except BrokenPipeError:  # `| head` has seen enough
-            _discard_output()
-            ctx.exit(0)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(128 + signal.SIGINT)
-        except Error as error:
-            raise click.ClickException(printable(str(error))) from error
-        except OSError as error:
+        except (Error, OSError) as error:
             _discard_output()
+            if getattr(error, "errno", None) == errno.EPIPE:  # `| head` has seen enough
+                ctx.exit(0)
             raise click.ClickException(printable(str(error))) from error
         except MemoryError as error:
             raise click.ClickException("out of memory") from error

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
 import click
@@ -37,7 +37,8 @@ def standard_output() -> Iterator[BinaryIO]:
 
 
 def note(text: str) -> None:
-    click.echo(printable(text), err=True)
+    with suppress(BrokenPipeError):  # which would end the command as if its results had been read
+        click.echo(printable(text), err=True)
 
 
 def note_view(holder: Any, asked_for: str | None) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import ast
+import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -172,7 +175,18 @@ def _asker(holder: Any, name: str, failed: list[Any]) -> Callable[..., Any]:
         "adjacent": adjacent,
         "count": lambda: holder.summary()["components"],
     }
-    return special.get(name) or getattr(holder, name)
+    ask = special.get(name) or getattr(holder, name)
+    if name not in special and holder._topology.virtual_trees:
+        return lambda v: ask(objects(list(map(_node, v))) if isinstance(v, np.ndarray) else _node(v))
+    return ask
+
+
+def _node(name: Any) -> Any:
+    """A virtual node is asked for as it is printed."""
+    if match := re.fullmatch(r"VirtualNode\(vertex=(-?\d+|'.*'|\".*\"), index=(\d+)\)", str(name)):
+        with suppress(ValueError, SyntaxError):
+            return pmgraph.VirtualNode(ast.literal_eval(match[1]), int(match[2]))
+    return name
 
 
 def _answer_file(

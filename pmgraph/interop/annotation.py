@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import chain, count
 from typing import Any
 
@@ -19,7 +20,7 @@ from pmgraph.optional import require
 from pmgraph.oracles.oracle import objects
 from pmgraph.pool import Pool
 from pmgraph.readers import Table as Input
-from pmgraph.readers import TablePart
+from pmgraph.readers import TablePart, open_table
 
 
 class Annotator:
@@ -40,7 +41,7 @@ class Annotator:
 
     @contextmanager
     def table(self, edges: Any, keep_columns: bool = True, **reader_options: Any) -> Iterator[Table]:
-        with open_pairs(edges, self.oracle.graph.names, **reader_options) as given:
+        with self._open(edges, reader_options) as given:
             self.report, first = given.report, list(filter(None, [next(given.parts, None)]))
             width = max([given.width, *(_filled_width(row) for part in first for row in part.rows)])
             header = _header(given, width)
@@ -55,6 +56,23 @@ class Annotator:
             chunks = ([*_own_columns(part, width), *self._answers(part)] for part in parts)
             yield Table([*header, *titles], [*(given.types or [object] * width), *types], chunks)
 
+    def _open(self, edges: Any, reader_options: dict[str, Any]) -> AbstractContextManager[Input]:
+        """By default the endpoints are in the columns that were loaded, if the table has them."""
+        graph = self.oracle.graph
+        loaded, had_header = (
+            str(graph.report.get("columns", "")).split(", "),
+            graph.report.get("header", True),
+        )
+        can_be_read_twice = (
+            os.path.isfile(edges) if isinstance(edges, str | os.PathLike) else hasattr(edges, "columns")
+        )
+        if len(loaded) == 2 and reader_options.get("columns") is None and can_be_read_twice:
+            columns = [int(title) if title.isdecimal() and not had_header else title for title in loaded]
+            with suppress(InputError), open_table(edges, **reader_options | {"columns": columns}) as trial:
+                if (trial.header is not None) == had_header:
+                    reader_options = reader_options | {"columns": columns}
+        return open_pairs(edges, graph.names, **reader_options)
+
     def _answers(self, part: TablePart) -> Columns:
         names = self.oracle.graph.names
         ends = [as_names(names, part.sources), as_names(names, part.targets)]
@@ -65,9 +83,10 @@ class Annotator:
         self.missing += len(us) - int(np.count_nonzero(is_edge | is_loop))
         columns = [_spread(self._components.component(us[is_edge | is_loop]), is_edge | is_loop)]
         if self.has_blocks:
-            is_bridge = _spread(self.oracle.is_bridge(us[is_edge], vs[is_edge]), is_edge)
+            ids = self.oracle._ids(us[is_edge], vs[is_edge])[1]
+            block, is_bridge = (_spread(one, is_edge) for one in self.oracle._blocks_and_bridges(*ids))
             is_bridge[is_loop] = False
-            columns += [_spread(self.oracle.block(us[is_edge], vs[is_edge]), is_edge), is_bridge]
+            columns += [block, is_bridge]
         return columns
 
     def _classify(self, us: NDArray[Any], vs: NDArray[Any]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

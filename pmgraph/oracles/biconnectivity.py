@@ -243,6 +243,11 @@ class Biconnectivity(Oracle):
                 return list(edge)
         raise InputError("without_edge must be a pair (a, b), or a list or array of such pairs")
 
+    def _blocks_and_bridges(self, us: Ids, vs: Ids) -> Columns:
+        """`block` and `is_bridge` for the price of one."""
+        lower = self._lower_ends(us, vs)
+        return _labels(lower["block"]), about.is_below_bridge(lower)
+
     def _lower_ends(self, us: Ids, vs: Ids) -> Facts:
         for i in np.flatnonzero(self._count_copies(us, vs) == 0)[:1]:
             u, v = self._naming.name_of(us[i]), self._naming.name_of(vs[i])

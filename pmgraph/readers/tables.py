@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 from pmgraph.errors import InputError
@@ -14,6 +15,7 @@ from pmgraph.readers.files import FRAMES, TEXT_TABLES, File
 from pmgraph.readers.frames import Frame
 from pmgraph.readers.opening import as_frame
 from pmgraph.readers.options import Options
+from pmgraph.readers.rows import Rows
 from pmgraph.readers.source import Place, Report, rows_from
 from pmgraph.readers.streams import is_stream, open_stream
 from pmgraph.readers.text import readable_words
@@ -24,10 +26,14 @@ from pmgraph.readers.values import as_list
 class TablePart:
     """Some rows. `sources[i]` and `targets[i]` are the endpoints of `rows[i]`, and `place(i)` its line."""
 
-    rows: list[list[Any]]
+    _make_rows: Callable[[], list[list[Any]]]  # a batch of queries needs none
     sources: list[Any]
     targets: list[Any]
     place: Place
+
+    @cached_property
+    def rows(self) -> list[list[Any]]:
+        return self._make_rows()
 
 
 @dataclass(frozen=True)
@@ -76,11 +82,19 @@ def open_table(source: Any, **reader_options: Any) -> Iterator[Table]:
 
 def _text_parts(table: TextTable) -> Iterator[TablePart]:
     for rows, names in table:
-        cells, ends = readable_words(rows.fields), names.strings()
+        ends = names.strings()
         if "" in ends:
             raise rows.error(ends.index("") // 2, "a vertex name is empty")
-        spans = zip(rows.starts.tolist(), rows.stops.tolist(), strict=True)
-        yield TablePart([cells[start:stop] for start, stop in spans], ends[0::2], ends[1::2], rows.place)
+        yield TablePart(partial(_cells, rows), ends[0::2], ends[1::2], rows.place)
+
+
+def _cells(rows: Rows) -> list[list[Any]]:
+    cells = readable_words(rows.fields)
+    return [cells[start:stop] for start, stop in zip(rows.starts.tolist(), rows.stops.tolist(), strict=True)]
+
+
+def _transposed(columns: list[list[Any]]) -> list[list[Any]]:
+    return list(map(list, zip(*columns, strict=True)))
 
 
 def _from_frame(frame: Frame, options: Options) -> Table:
@@ -92,9 +106,7 @@ def _from_frame(frame: Frame, options: Options) -> Table:
         for piece in frame.pieces(list(range(width))):
             columns = [as_list(piece[position]) for position in range(width)]
             sources, targets = (columns[position] for position in selection.ends)
-            yield TablePart(
-                list(map(list, zip(*columns, strict=True))), sources, targets, rows_from(frame.label, done)
-            )
+            yield TablePart(partial(_transposed, columns), sources, targets, rows_from(frame.label, done))
             done += len(sources)
 
     report: Report = {"format": frame.kind, "columns": selection.description}

@@ -176,7 +176,12 @@ def readable(data: bytes) -> str:
 
 
 def readable_words(words: Words) -> list[str]:
-    return list(map(readable, words.joined().split(b"\0")[:-1]))
+    joined = words.joined()
+    return (
+        joined.decode().split("\0")[:-1]
+        if _is_utf8(joined)
+        else list(map(readable, joined.split(b"\0")[:-1]))
+    )
 
 
 def _is_utf8(data: bytes) -> bool:
