@@ -17,7 +17,7 @@ from pmgraph.nvm.worker import Worker, pointer
 
 # A hash table gains most from the heap and its large pages, so all else must leave it some.
 STREAM_HEAP = 192 << 20
-TABLE_HEAP = 384 << 20
+TABLE_HEAP = 336 << 20
 _COPY_BYTES = 16 << 20
 _SLABS_PER_DOUBLING = 16
 
