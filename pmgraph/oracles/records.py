@@ -33,7 +33,5 @@ def check_graph(meta: Mapping[str, Any]) -> None:
 
 def check_oracle(meta: Mapping[str, Any]) -> None:
     _require(meta, _ORACLE)
-    if not {"vertices", "edges", "clusters" if meta["kind"] == "decomposition" else "components"} <= {
-        *meta["counts"]
-    }:
-        raise KeyError("a count is missing")
+    counts = ["vertices", "edges", *(["components"] if meta["kind"] == "connectivity" else [])]
+    _require(meta["counts"], dict.fromkeys(counts, int))
