@@ -1,4 +1,4 @@
-/* Lemmas 3.5 and 4.3 of the paper: a cluster's vertices, and its edges in the clusters graph. */
+/* Sections 3 and 4.3 of the paper: a cluster's vertices, and its edges in the clusters graph. */
 #include "clusters.h"
 
 INLINE bool is_oversized(pm_worker *me, const pm_clusters *c, const idset *members) {

@@ -229,6 +229,12 @@ void pm_components_of(pm_worker *me, uint64_t start, uint64_t stop, const pm_com
     }
 }
 
+uint32_t pm_component_of(pm_worker *me, const pm_components *oracle, uint32_t vertex) {
+    uint32_t name = 0;
+    pm_components_of(me, 0, 1, oracle, &vertex, &name);
+    return name;
+}
+
 /* One query for each of the window's local components answers for all its vertices. */
 void pm_components_in(pm_worker *me, uint32_t start, uint32_t stop, const pm_components *oracle,
                       uint32_t *out) {

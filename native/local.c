@@ -1,4 +1,4 @@
-/* The local graph of a cluster (Definition 5.2, with each chain of outside vertices contracted). */
+/* The local graph of a cluster (section 5.3, with each chain of outside vertices contracted). */
 #include "local.h"
 
 static seat seat_between(pm_worker *me, const pm_biconnectivity *o, seat at, uint32_t lowest,

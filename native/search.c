@@ -1,4 +1,4 @@
-/* Lemma 3.2 of the paper: a vertex's center, by a search that writes nothing. */
+/* Section 3 of the paper: a vertex's center, by a search that writes nothing. */
 #include "clusters.h"
 
 bool pm_view_degree_exceeds(pm_worker *me, const pm_graph *g, uint32_t v, uint32_t degree) {

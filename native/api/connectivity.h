@@ -61,6 +61,7 @@ typedef struct {
 /* A component is named by one of its nodes. */
 void pm_components_of(pm_worker *me, uint64_t start, uint64_t stop, const pm_components *oracle,
                       const uint32_t *vertices, uint32_t *out);
+uint32_t pm_component_of(pm_worker *me, const pm_components *oracle, uint32_t vertex);
 void pm_components_in(pm_worker *me, uint32_t start, uint32_t stop, const pm_components *oracle,
                       uint32_t *out);
 /* Renames components 0, 1, ... as they appear. `numbers` is zeroed heap, one for each node. Returns the

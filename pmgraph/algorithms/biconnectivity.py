@@ -9,6 +9,7 @@ from pmgraph.algorithms.labeling import BLOCK_FIELDS, Labeling, counts_of, label
 from pmgraph.algorithms.paper_connectivity import connected_sets
 from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
+from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run
 from pmgraph.nvm.worker import Worker
 
@@ -17,11 +18,25 @@ _FRAME_FIELDS = 4
 
 
 def paper(run: Run, graph: Topology, omega: float, seed: int) -> Built:
-    """Theorem 5.2, on the spanning forest of section 4.2. Writes: O(n + m/omega). Heap: O(1)."""
+    """Section 5.2, on the spanning forest of section 4.2. Writes: O(n + m/omega). Heap: O(1)."""
     labeling = Labeling.empty(run, graph.node_count, min(graph.node_count, graph.max_edges))
     forest = connected_sets(run, graph, 1 / omega, seed, forest=True)
     label(run, graph, forest, labeling, of_vertices=True)
     return _counted(run, labeling)
+
+
+class _Stacks:
+    """A lazy array that fills from both ends."""
+
+    def __init__(self, array: PoolArray) -> None:
+        self._array, self._low, self._high = array, 0, len(array)
+
+    def prepare(self, from_start: int, from_end: int) -> None:
+        low = min(max(from_start, self._low), self._high)
+        high = max(min(len(self._array) - from_end, self._high), low)
+        self._array.prepare(self._low, low)
+        self._array.prepare(high, self._high)
+        self._low, self._high = low, high
 
 
 def tuned(run: Run, graph: Topology) -> Built:
@@ -31,29 +46,30 @@ def tuned(run: Run, graph: Topology) -> Built:
     """
     n = graph.node_count
     most = min(n, graph.max_edges)
-    labeling = Labeling.empty(run, n, most)
+    labeling = Labeling.empty(run, n, most, lazily=True)
     labeling.c.block_count = 0
-    finished = run.array(most, np.uint32, zeroed=False)
-    room = len(labeling.blocks)
-    search = ffi.new("pm_descent *", [labeling.blocks.at(room), finished.c])
-    run.phase("depth-first search")
-    run.sweep(lambda _, start, stop: labeling.block.populate(start, stop), n, _STEPS)
-    mapped_below, mapped_above = 0, room
+    finished = run.array(most, np.uint32, lazily=True)
+    search = ffi.new("pm_descent *", [labeling.blocks.at(len(labeling.blocks)), finished.c])
+    blocks_and_frames, finished_room = _Stacks(labeling.blocks), _Stacks(finished)
 
-    def descend_or_map_ahead(worker: Worker, job: int, _stop: int) -> None:
-        """A second thread takes the page faults of the blocks and frames to come."""
-        nonlocal mapped_below, mapped_above
+    def make_room(steps: int) -> None:
+        blocks_and_frames.prepare(
+            (labeling.block_count + steps) * BLOCK_FIELDS, (search.depth + steps) * _FRAME_FIELDS
+        )
+        finished_room.prepare(search.finished_count + steps, 0)
+
+    def one_round(worker: Worker, job: int, _stop: int) -> None:
+        """While one thread searches, another takes the page faults of the next round."""
         if job == 0:
             worker.call(lib.pm_descend, graph.c, labeling.c, search, _STEPS)
-            return
-        below = min((labeling.block_count + 2 * _STEPS) * BLOCK_FIELDS, mapped_above)
-        above = max(room - (search.depth + 2 * _STEPS) * _FRAME_FIELDS, below)
-        labeling.blocks.populate(mapped_below, max(below, mapped_below))
-        labeling.blocks.populate(min(above, mapped_above), mapped_above)
-        mapped_below, mapped_above = max(below, mapped_below), min(above, mapped_above)
+        else:
+            make_room(2 * _STEPS)
 
+    run.phase("depth-first search")
+    run.sweep(lambda _, start, stop: labeling.block.populate(start, stop), n, _STEPS)
     while search.running or search.visited < n:
-        run.sweep(descend_or_map_ahead, 2 if n > _STEPS else 1, chunk=1, quiet=True)
+        make_room(_STEPS)
+        run.sweep(one_round, 2 if n > _STEPS else 1, chunk=1, quiet=True)
         run.report(search.visited, n)
     labeling.link(run)
     return _counted(run, labeling)

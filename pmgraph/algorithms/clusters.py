@@ -193,7 +193,7 @@ class Clusters:
 
 
 class ClustersGraph:
-    """Definition 3.1: a node for each cluster. Its edges are never stored; a kernel lists them by search."""
+    """Section 3: a node for each cluster. Its edges are never stored; a kernel lists them by search."""
 
     def __init__(self, clusters: Clusters) -> None:
         self.clusters = clusters

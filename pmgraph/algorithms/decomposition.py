@@ -50,7 +50,7 @@ def secondary_centers(
     They are the trees of `roots`, and of all sampled centers unless `only_roots`.
 
     A part stays larger where it has no subtree of `min_cut` vertices to give. `mark_children` is the
-    parallel variant of Lemma 3.7.
+    paper's parallel variant.
     """
     run.phase("secondary centers")
 
@@ -104,7 +104,7 @@ def tabulate(
 def decompose(
     run: Run, graph: Topology, k: int, seed: int, tuned: bool, mark_children: bool = False
 ) -> tuple[Clusters, Built]:
-    """Theorem 3.1: connected clusters of at most k vertices, of which only the centers are stored.
+    """Section 3: connected clusters of at most k vertices, of which only the centers are stored.
 
     With bounded degrees, writes: O(n/k). Reads: O(kn), or O(n) in windows. Heap: O(k log n), and the
     window. Both ways choose the same centers.

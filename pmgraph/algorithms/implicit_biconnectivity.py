@@ -29,7 +29,7 @@ _SMALLEST_CUT = 8  # an eighth of the cluster size; smaller cuts could take Thet
 
 
 def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> Built:
-    """Theorem 5.3 and Algorithm 2.
+    """Section 5.3 and Algorithm 2.
 
     Writes: O(n/k) on bounded degree, and O((n + m)/k) on any graph. Reads: three or four sweeps of the
     clusters, each O(k (n + m)) by single searches or O(n + m) in windows. Heap: one local graph, and the

@@ -26,9 +26,9 @@ class Labeling:
         )
 
     @classmethod
-    def empty(cls, run: Run, nodes: int, max_blocks: int) -> Labeling:
+    def empty(cls, run: Run, nodes: int, max_blocks: int, lazily: bool = False) -> Labeling:
         block, flags = run.array(nodes, np.uint32), run.array(nodes, np.uint8)
-        return cls(block, flags, run.array(max_blocks * BLOCK_FIELDS, np.uint32, zeroed=False))
+        return cls(block, flags, run.array(max_blocks * BLOCK_FIELDS, np.uint32, zeroed=False, lazily=lazily))
 
     @classmethod
     def stored(cls, entry: Entry, nodes: int) -> Labeling:
@@ -74,7 +74,7 @@ class EulerTour:
 
 
 def label(run: Run, graph: Nodes, forest: Sets, labeling: Labeling, of_vertices: bool) -> None:
-    """Lemma 5.1, for any spanning forest, which is used up.
+    """Section 5.2, for any spanning forest, which is used up.
 
     The blocks are the components of the graph without its critical edges and without the non-tree edges
     between an ancestor and a descendant. Writes: O(n). Reads: one sweep of the edges. Heap: O(1).

@@ -35,7 +35,7 @@ def start_times(n: int, beta: float, seed: int) -> Iterator[tuple[int, int]]:
 def low_diameter_decomposition(
     run: Run, graph: Nodes, beta: float, seed: int, forest: bool = False
 ) -> Searches:
-    """Theorem 4.1: parts of radius O(log n / beta) that cut O(beta m) edges, each with a spanning tree.
+    """Section 4.1: parts of radius O(log n / beta) that cut O(beta m) edges, each with a spanning tree.
 
     Writes: O(n). Reads: O(n + m). Heap: O(1).
     """

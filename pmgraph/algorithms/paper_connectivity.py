@@ -18,7 +18,7 @@ _EDGES_CHUNK = 256
 
 
 def connected_sets(run: Run, graph: Nodes, beta: float, seed: int, forest: bool) -> Sets:
-    """Theorem 4.2: decompose once, keep the few cut edges, and solve the contracted graph.
+    """Section 4.2: decompose once, keep the few cut edges, and solve the contracted graph.
 
     Writes: O(n + beta m). Reads: O(n + m). Heap: O(1).
     """
@@ -40,7 +40,7 @@ def linear(run: Run, graph: Topology, omega: float, seed: int, forest: bool) -> 
 
 
 def implicit(run: Run, graph: Topology, k: int, seed: int, forest: bool) -> Built:
-    """Theorem 4.4: section 4.2 on the clusters graph, with beta = 1/k. Degrees must be bounded.
+    """Section 4.3: section 4.2 on the clusters graph, with beta = 1/k. Degrees must be bounded.
 
     Writes: O(n/k). Reads: O(kn). Heap: O(k log n).
     """

@@ -71,6 +71,13 @@ class PoolArray:
         """Map the pages of a range that is about to be written: far cheaper than one fault for each."""
         lib.pm_populate(self.at(start), (stop - start) * self.dtype.itemsize)
 
+    def prepare(self, start: int, stop: int) -> None:
+        """Reserve and map a range of a lazy array, before its first write."""
+        if start < stop:
+            size = self.dtype.itemsize
+            self.extent.space.back(self.extent.offset + start * size, (stop - start) * size)
+            self.populate(start, stop)
+
     def shrink(self, count: int) -> None:
         """Keep the first items. No view of the rest may be in use."""
         self.count = min(count, self.count)

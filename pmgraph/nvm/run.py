@@ -67,9 +67,12 @@ class Run:
 
     # Memory
 
-    def array(self, count: int, dtype: DTypeLike, zeroed: bool = True) -> PoolArray:
-        """A new pool array: scratch unless committed. Ask for results first, to keep the file short."""
-        extent = self.store.space.allocate(self.worker, count * np.dtype(dtype).itemsize, zeroed)
+    def array(self, count: int, dtype: DTypeLike, zeroed: bool = True, lazily: bool = False) -> PoolArray:
+        """A new pool array: scratch unless committed. Ask for results first, to keep the file short.
+
+        A lazy one takes no space, and holds anything, until its parts are given to `prepare`.
+        """
+        extent = self.store.space.allocate(self.worker, count * np.dtype(dtype).itemsize, zeroed, lazily)
         array = PoolArray(extent, count, dtype)
         self._scratch.add(array)
         return array

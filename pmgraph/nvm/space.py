@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from pmgraph._native import lib
 from pmgraph.errors import AccessError, os_errors
@@ -77,22 +77,33 @@ class Space:
             self.require_writer()
             yield
 
-    def allocate(self, worker: Worker, nbytes: int, zeroed: bool = True) -> Extent:
-        """The lowest free extent. Clearing is counted, unless the file system supplies the zeros."""
+    def allocate(self, worker: Worker, nbytes: int, zeroed: bool = True, lazily: bool = False) -> Extent:
+        """The lowest free extent. Clearing is counted, unless the file system supplies the zeros.
+
+        `lazily` leaves it to `back` to reserve each part before it is touched, and promises no zeros.
+        """
         length = whole_pages(nbytes)
-        action = f"make room for {length:,} more bytes in {self.label}{self.crowded_by}"
-        with self.changing(), os_errors(action):
+        with self.changing(), self._making_room(length):
             size = self.medium.size()
             fits = (start for start, end in self._free(size) if end - start >= length or end >= size)
             offset = next(fits, -(-size // PAGE) * PAGE)
             is_zero = offset >= size or self._discard(offset, min(length, size - offset))
-            self.reserve(offset, length)
+            skipped = length - PAGE if lazily else 0  # the last page gives the file its length
+            self.reserve(offset + skipped, length - skipped)
             extent = Extent(self, offset, length)
-        if zeroed and not is_zero:
+        if zeroed and not (is_zero or lazily):
             old = min(nbytes, size - offset)
             for done in range(0, old, _CLEARING_STEP):
                 worker.call(lib.pm_clear, self.medium.at(offset + done), min(_CLEARING_STEP, old - done))
         return extent
+
+    def back(self, offset: int, nbytes: int) -> None:
+        """Reserve a part of a lazy extent."""
+        with self._making_room(nbytes):
+            self.medium.reserve(offset, nbytes)
+
+    def _making_room(self, nbytes: int) -> AbstractContextManager[None]:
+        return os_errors(f"make room for {nbytes:,} more bytes in {self.label}{self.crowded_by}")
 
     def reserve(self, offset: int, nbytes: int) -> None:
         size = self.medium.size()

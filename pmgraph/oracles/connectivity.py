@@ -14,7 +14,7 @@ from pmgraph.errors import InputError
 from pmgraph.graphs.topology import NONE, Ids
 from pmgraph.nvm.run import DEFAULT_CHUNK
 from pmgraph.nvm.worker import Worker, pointer
-from pmgraph.oracles.oracle import Columns, Oracle, answer, groups, rows
+from pmgraph.oracles.oracle import Columns, Oracle, groups, rows
 
 _LOOKUP_CHUNK = 1 << 17
 _LISTING_WINDOW = 1 << 18
@@ -44,13 +44,16 @@ class Connectivity(Oracle):
 
     def connected(self, u: Any, v: Any) -> Any:
         """Whether a path joins u and v."""
-        single, (us, vs) = self._ids(u, v)
-        return answer(single, self._components(us) == self._components(vs))
+        if self._naming.is_single(u) and self._naming.is_single(v):
+            return self._component(u) == self._component(v)
+        _, (us, vs) = self._ids(u, v)
+        return self._components(us) == self._components(vs)
 
     def component(self, v: Any) -> Any:
         """A label that is equal exactly within v's component. It is not the number that `labels` gives."""
-        single, (vs,) = self._ids(v)
-        return answer(single, self._components(vs).astype(np.int64))
+        if self._naming.is_single(v):
+            return self._component(v)
+        return self._components(self._naming.ids_of(v)).astype(np.int64)
 
     def labels(self) -> NDArray[np.int64]:
         """Each vertex's component, in the order of `graph.names`, numbered 0, 1, ... by first vertex."""
@@ -74,6 +77,10 @@ class Connectivity(Oracle):
     def spanning_forest(self) -> Iterator[tuple[Any, Any]]:
         """The n - c edges of a spanning forest. The oracle must have been built with `forest=True`."""
         return rows(self._forest_columns())
+
+    def _component(self, name: Any) -> int:
+        """Without arrays, which would take most of a single query's time."""
+        return int(self._batches.worker.call(lib.pm_component_of, self._c, self._naming.id_of(name)))
 
     def _components(self, vertices: Ids) -> Ids:
         names = np.empty(len(vertices), np.uint32)
