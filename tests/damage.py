@@ -69,6 +69,8 @@ def load_cases(folder):
     cases = []
     for specimen in specimens.SPECIMENS:
         entries, _ = pool_format.read(specimens.make(specimen, folder / specimen).read_bytes())
+        if specimen == "integers":  # as in a graph with over 2^32 arcs
+            entries["graph"][1]["offsets"] = entries["graph"][1]["offsets"].astype(np.uint64)
         cases += [{"graph": entries["graph"], label: entries[label]} for label in entries if label != "graph"]
     return cases
 

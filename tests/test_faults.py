@@ -177,6 +177,18 @@ def test_space_lost_to_a_crash_comes_back(path):
     assert_sound(path)
 
 
+def test_the_temporary_pool_of_a_killed_process_goes_with_the_next(memory_path, monkeypatch):
+    monkeypatch.setenv("PMGRAPH_POOL_DIR", str(memory_path))
+    foreign = memory_path / f"pmgraph-{'0' * 16}.pool"
+    foreign.write_text("notes")
+    with pmgraph.create(None, [(0, 1)]) as live, pmgraph.create(memory_path / "kept.pool", [(0, 1)]) as kept:
+        kept.close()
+        for _ in range(2):
+            subprocess.run(media.python("pool = pmgraph.create(None, [(0, 1)]); os.kill(os.getpid(), 9)"))
+            assert len(set(memory_path.iterdir()) - {foreign, live.path, kept.path}) == 1
+        assert foreign.exists() and live.path.exists() and kept.path.exists()
+
+
 FILL = """
     import numpy as np, pytest
     def fill():

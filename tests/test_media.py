@@ -232,7 +232,7 @@ def test_the_doctor_lists_what_is_there_and_what_to_do(tmp_path, monkeypatch):
     report = command("doctor")
     for step in (
         "libpmem2.",
-        "my pmem/graph.pool",
+        "'/mnt/my pmem/graph.pool'",
         "unmount /mnt/cached",
         "-o dax /dev/pmem2",
         "daxctl",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shlex
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -87,7 +88,8 @@ def _next_steps(found: dict[str, Any]) -> Iterator[str]:
         elif offer["kind"] == "devdax":
             yield f"If {path} holds nothing that you need: pmgraph build INPUT {path} --overwrite"
         else:
-            yield f"Build on the DAX mount: pmgraph build INPUT {os.path.join(path, 'graph.pool')}"
+            pool = shlex.quote(os.path.join(path, "graph.pool"))
+            yield f"Build on the DAX mount: pmgraph build INPUT {pool}"
     if not found["media"]:
         yield "There is no persistent memory here. Pools work in ordinary files, with the same write counts."
         yield "To emulate slow writes: pmgraph build INPUT /dev/shm/graph.pool --device pcm"

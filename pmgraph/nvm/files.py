@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import functools
 import os
 import stat
 import weakref
@@ -12,7 +13,8 @@ from pathlib import Path
 
 from pmgraph.errors import DamagedPoolError, MediumError, PoolExistsError
 from pmgraph.nvm import medium
-from pmgraph.nvm.pins import WriterLock
+from pmgraph.nvm.format import MAGIC
+from pmgraph.nvm.pins import WriterLock, is_unheld
 from pmgraph.nvm.system import close_with
 
 _NO_HARD_LINKS = (errno.EPERM, errno.ENOTSUP, errno.ENOSYS)
@@ -70,7 +72,23 @@ def temporary_path() -> Path:
     folder = os.environ.get("PMGRAPH_POOL_DIR")
     if not folder:
         folder = "/dev/shm" if os.access("/dev/shm", os.W_OK | os.X_OK) else tempfile.gettempdir()
+    _remove_orphans(folder)
     return Path(folder) / f"pmgraph-{os.urandom(8).hex()}.pool"
+
+
+@functools.cache  # once in a process
+def _remove_orphans(folder: str) -> None:
+    """Delete this user's temporary pools that no process holds: their makers were killed."""
+    for path in Path(folder).glob(f"pmgraph-{'[0-9a-f]' * 16}.pool"):
+        with contextlib.suppress(OSError):
+            about = path.lstat()
+            if stat.S_ISREG(about.st_mode) and about.st_uid == os.geteuid() and _is_orphan(path):
+                path.unlink()
+
+
+def _is_orphan(path: Path) -> bool:
+    with path.open("rb", buffering=0) as file:
+        return file.read(len(MAGIC)) == MAGIC and is_unheld(file.fileno())
 
 
 def already_exists(path: Path) -> PoolExistsError:

@@ -45,6 +45,12 @@ def _lock_if_supported(fd: int, byte: int, kind: int) -> bool:
     return True
 
 
+def is_unheld(fd: int) -> bool:
+    """Whether it is certain that no handle has the pool open."""
+    pin = ffi.new("uint64_t[]", [_PROBED_BYTE, 1])
+    return _lock_if_supported(fd, _PROBED_BYTE, lib.PM_SHARED) and not lib.pm_find_lock(fd, pin, pin + 1)
+
+
 def _release(fd: int, owner_pid: int) -> None:
     if os.getpid() == owner_pid:  # closing is not enough while a child that has just started shares it
         lib.pm_lock(fd, _WRITER_BYTE, 1, lib.PM_UNLOCKED)
@@ -162,7 +168,7 @@ class Pins:
             return
         try:
             self._fd_for_child = reopen(self._fd)
-            for start, end in self.held():
+            for start, end in [(_PROBED_BYTE, _PROBED_BYTE + 1), *self.held()]:
                 _lock(self._fd_for_child, start, end - start, lib.PM_SHARED)
         except OSError:  # out of descriptors, say: the two share these pins, and neither may drop them
             self._finish_fork(in_child=False)

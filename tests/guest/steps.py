@@ -149,6 +149,9 @@ def second():
         command("copy", exchange / "from-host.pool", device, "--overwrite", "--require-pmem")
     verify(device)
 
+    Path("/tmp/roads.txt").write_text("a b\nb c\nc a\nc d\n")
+    command("build", "/tmp/roads.txt", device, "--overwrite", "--require-pmem")
+    assert command("query", device, "is-bridge", "c", "d") == "true\n"
     print("GUEST PASSED", flush=True)
 
 
