@@ -2,8 +2,8 @@
 #include "labeling.h"
 #include "sets.h"
 
-uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_tour *tour,
-                  uint64_t *reach, const pm_sets *sets) {
+uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_low_high *job) {
+    const pm_tour *tour = job->tour;
     uint32_t unions = 0;
     for (uint32_t v = start; v < stop && !failed(me); v++) {
         uint64_t own = load64(me, tour->subtree + v);
@@ -18,32 +18,60 @@ uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *
             low = MIN(low, low_half(other));
             if (low_half(other) > high_half(own)) high = MAX(high, low_half(other));
             /* An edge to an ancestor may reach the block's head, so only edges across the tree unite. */
-            if (high_half(other) < first) unions += unite(me, sets, v, w, NULL);
+            if (high_half(other) < first) unions += unite(me, job->sets, v, w, NULL);
         }
-        if (low != high) store64(me, reach + first, pack(first - low, high - first));
+        if (low != high) store64(me, job->reach + first, pack(first - low, high - first));
     }
     return unions;
 }
 
-uint32_t pm_leaffix(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour, uint64_t *reach,
-                    const pm_sets *sets, const pm_labeling *labeling) {
-    uint32_t unions = 0;
-    for (uint32_t i = start; i < stop; i++) {
-        uint32_t first = tour->n - 1 - i;
-        uint64_t place = load64(me, tour->order + first), own = load64(me, reach + first);
+/* Low and high as a pair of preorder numbers. */
+INLINE uint64_t widest(uint64_t a, uint64_t b) {
+    return pack(MIN(low_half(a), low_half(b)), MAX(high_half(a), high_half(b)));
+}
+#define NO_REACH pack(NONE, 0)
+
+INLINE uint64_t reach_at(pm_worker *me, const pm_low_high *job, uint32_t first) {
+    uint64_t reach = load64(me, job->reach + first);
+    return pack(first - low_half(reach), first + high_half(reach));
+}
+
+void pm_total_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_low_high *job) {
+    uint64_t total = NO_REACH;
+    for (uint32_t first = start; first < stop; first++) total = widest(total, reach_at(me, job, first));
+    store64(me, job->totals + start / job->chunk, total);
+}
+
+/* Values pass from child to parent within the chunk. Subtrees that run past its end are nested, so one
+ * cursor, which skips whole chunks, collects the rest for them all. Other threads may be widening what it
+ * reads, but only by nodes of the same subtree. */
+uint32_t pm_leaffix(pm_worker *me, uint32_t start, uint32_t stop, const pm_low_high *job,
+                    const pm_labeling *labeling) {
+    const pm_tour *tour = job->tour;
+    uint32_t unions = 0, ahead = stop;
+    uint64_t beyond = NO_REACH;
+    for (uint32_t first = stop; first-- > start;) {
+        uint64_t place = load64(me, tour->order + first);
         uint32_t v = low_half(place), parent = high_half(place);
         if (parent == NONE) continue;
-        uint32_t low = first - low_half(own), high = first + high_half(own);
-        if (low == first && high <= high_half(load64(me, tour->subtree + v)))
-            store8(me, labeling->flags + v, PM_BRIDGE);
+        uint32_t last = high_half(load64(me, tour->subtree + v));
+        while (ahead <= last) {
+            bool whole = ahead % job->chunk == 0 && last - ahead >= job->chunk - 1;
+            beyond = widest(beyond,
+                            whole ? load64(me, job->totals + ahead / job->chunk) : reach_at(me, job, ahead));
+            ahead += whole ? job->chunk : 1;
+        }
+        uint64_t reach = widest(reach_at(me, job, first), last >= stop ? beyond : NO_REACH);
+        if (low_half(reach) == first && high_half(reach) <= last) store8(me, labeling->flags + v, PM_BRIDGE);
         uint64_t above = load64(me, tour->subtree + parent);
+        if (widest(reach, above) == above) continue; /* a critical edge */
+        unions += unite(me, job->sets, v, parent, NULL);
         uint32_t parent_first = low_half(above);
-        if (low >= parent_first && high <= high_half(above)) continue; /* a critical edge */
-        unions += unite(me, sets, v, parent, NULL);
-        uint64_t old = load64(me, reach + parent_first);
-        uint64_t new = pack(MAX(low_half(old), parent_first - MIN(low, parent_first)),
-                            MAX(high_half(old), high - parent_first));
-        if (new != old) store64(me, reach + parent_first, new);
+        if (parent_first < start) continue;
+        uint64_t old = reach_at(me, job, parent_first), new = widest(old, reach);
+        if (new != old)
+            store64(me, job->reach + parent_first,
+                    pack(parent_first - low_half(new), high_half(new) - parent_first));
     }
     return unions;
 }

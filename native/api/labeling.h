@@ -44,20 +44,38 @@ typedef struct {
     const uint64_t *edges;
     uint32_t *first_edge; /* an edge's index plus 1, as are the two halves of next_edge */
     uint64_t *next_edge;
-    uint64_t *subtree; /* by node: its preorder number, and the last one below it */
-    uint64_t *order;   /* by preorder number: the node and its parent */
-    uint32_t numbered, next_root, root, node, edge;
+    uint64_t *subtree;         /* by node: its preorder number, and the last one below it */
+    uint64_t *order;           /* by preorder number: the node and its parent */
+    uint64_t *rank, *segments; /* a segment is its length, and the arc after it */
+    uint32_t *entries,
+        *entries_before; /* a bit for each rank that enters a node, and the bits before each word */
+    uint32_t numbered;
 } pm_tour;
+enum { PM_EDGES_PER_SEGMENT = 64 };
+/* The steps, in this order. Only pm_count_entries must take its range in order. */
 void pm_chain_edges(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
-/* Takes at most `steps` steps. Returns whether the tour is complete. */
-bool pm_walk_tour(pm_worker *me, pm_tour *tour, uint32_t steps);
+void pm_measure_segments(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
+void pm_place_trees(pm_worker *me, uint32_t start, uint32_t stop, pm_tour *tour);
+void pm_rank_segments(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
+void pm_mark_entries(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
+void pm_count_entries(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
+void pm_number_nodes(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour);
 
-/* reach[i], by preorder number, is how far low lies before i and high after it. `sets` collects the blocks.
- * The first two return their number of unions; the last two go in order, leaffix from the end. */
-uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_tour *tour,
-                  uint64_t *reach, const pm_sets *sets);
-uint32_t pm_leaffix(pm_worker *me, uint32_t start, uint32_t stop, const pm_tour *tour, uint64_t *reach,
-                    const pm_sets *sets, const pm_labeling *labeling);
+/* reach[i], by preorder number, is how far low lies before i and high after it. `totals` has the low and
+ * high of each chunk of numbers, and `sets` collects the blocks. */
+typedef struct {
+    const pm_tour *tour;
+    uint64_t *reach, *totals;
+    uint32_t chunk;
+    const pm_sets *sets;
+} pm_low_high;
+/* The first and the last return their number of unions. The last two take one chunk. */
+uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_low_high *job);
+void pm_total_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_low_high *job);
+uint32_t pm_leaffix(pm_worker *me, uint32_t start, uint32_t stop, const pm_low_high *job,
+                    const pm_labeling *labeling);
+
+/* Takes its range in order. */
 typedef struct {
     uint32_t unassigned;
     bool of_vertices; /* clusters get their weights, and their blocks names, from local graphs */

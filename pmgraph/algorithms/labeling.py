@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from pmgraph._native import ffi, lib
 from pmgraph.algorithms.clusters import Nodes
 from pmgraph.algorithms.sets import Sets
 from pmgraph.nvm.arrays import PoolArray
-from pmgraph.nvm.run import DEFAULT_CHUNK, Run
+from pmgraph.nvm.run import Run
 from pmgraph.nvm.store import Entry
 
 BLOCK_FIELDS = ffi.sizeof("pm_block") // 4
+_SEGMENT_CHUNK = 512
 
 
 class Labeling:
@@ -54,7 +56,7 @@ def counts_of(tally: Any) -> dict[str, int]:
 
 
 class EulerTour:
-    """Roots a spanning forest and numbers it in preorder. Writes: at most six for each node."""
+    """Roots a spanning forest and numbers it in preorder. Writes: about eight for each node."""
 
     def __init__(self, run: Run, forest: Sets) -> None:
         run.phase("Euler tour")
@@ -62,14 +64,29 @@ class EulerTour:
         forest.flatten(run)
         labels, edges = forest.arrays().values()
         self.edge_count = len(edges) // 2
-        self._subtree, self._order = run.array(n, np.uint64), run.array(n, np.uint64, zeroed=False)
-        first_edge, next_edge = run.array(n, np.uint32), run.array(self.edge_count, np.uint64)
-        arrays = labels, edges, first_edge, next_edge, self._subtree, self._order
-        self.c = ffi.new("pm_tour *", [n, *(array.c for array in arrays)])
+        segments, words = 2 * -(-self.edge_count // lib.PM_EDGES_PER_SEGMENT), n // 16 + 1
+        self._numbers = {name: run.array(n, np.uint64, zeroed=False) for name in ("subtree", "order")}
+        scratch = {
+            "labels": labels,
+            "edges": edges,
+            "first_edge": run.array(n, np.uint32),
+            "next_edge": run.array(self.edge_count, np.uint64),
+            "rank": run.array(2 * self.edge_count, np.uint64, zeroed=False),
+            "segments": run.array(2 * segments, np.uint64, zeroed=False),
+            "entries": run.array(words, np.uint32),
+            "entries_before": run.array(words, np.uint32),
+        }
+        self.c = ffi.new(
+            "pm_tour *", {"n": n} | {name: array.c for name, array in (self._numbers | scratch).items()}
+        )
         run.each(lib.pm_chain_edges, self.edge_count, self.c)
-        while not run.worker.call(lib.pm_walk_tour, self.c, DEFAULT_CHUNK):
-            run.report(self.c.numbered, n)
-        for array in (labels, edges, first_edge, next_edge):
+        run.each(lib.pm_measure_segments, segments, self.c, chunk=_SEGMENT_CHUNK)
+        run.each(lib.pm_place_trees, n, self.c)
+        run.each(lib.pm_rank_segments, segments, self.c, chunk=_SEGMENT_CHUNK)
+        run.each(lib.pm_mark_entries, self.edge_count, self.c)
+        run.each(lib.pm_count_entries, words, self.c, in_order=True)
+        run.each(lib.pm_number_nodes, self.edge_count, self.c)
+        for array in scratch.values():
             array.release()
 
 
@@ -83,9 +100,13 @@ def label(run: Run, graph: Nodes, forest: Sets, labeling: Labeling, of_vertices:
     tour = EulerTour(run, forest)
     run.phase("low and high")
     reach, blocks = run.array(n, np.uint64), Sets.singletons(run, n)
-    unions = graph.each(run, lib.pm_reach, tour.c, reach.c, blocks.c)
+    chunk = max(2, 4 * math.isqrt(n))  # each chunk may read every chunk's total, and that stays below n
+    totals = run.array(n // chunk + 1, np.uint64, zeroed=False)
+    low_high = ffi.new("pm_low_high *", [tour.c, reach.c, totals.c, chunk, blocks.c])
+    unions = graph.each(run, lib.pm_reach, low_high)
     run.phase("critical edges")
-    unions += run.each(lib.pm_leaffix, n, tour.c, reach.c, blocks.c, labeling.c, in_order=True)
+    run.each(lib.pm_total_reach, n, low_high, chunk=chunk)
+    unions += run.each(lib.pm_leaffix, n, low_high, labeling.c, chunk=chunk)
     run.phase("BC labeling")
     labeling.c.block_count = tour.edge_count - unions
     assignment = ffi.new("pm_assignment *", [labeling.block_count, of_vertices])
