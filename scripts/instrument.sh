@@ -1,11 +1,10 @@
-# Sourced after environment.sh. `instrument FOLDER COMPILER FLAGS...` makes FOLDER/pmgraph: links to the
+# Sourced after environment.sh. `instrument FOLDER COMPILER FLAGS...` makes FOLDER/pmgraph: a copy of the
 # Python sources, beside kernels that are compiled with those flags. The ordinary build is left alone.
 instrument() {
     local folder=$1 compiler=$2 include
     shift 2
     rm -rf "$folder" && mkdir -p "$folder/objects"
-    (cd "$root" && find pmgraph -name '*.py' -printf '%h\0' | sort -zu | (cd "$folder" && xargs -0 mkdir -p))
-    (cd "$root" && find pmgraph -name '*.py' -exec ln -s "$root/{}" "$folder/{}" \;)
+    (cd "$root" && find pmgraph -name '*.py' -exec cp --parents -t "$folder" {} +)
     include=$(python -c 'import sysconfig; print(sysconfig.get_paths()["include"])')
     python -c 'import runpy, sys; runpy.run_path(sys.argv[1])["builder"].emit_c_code(sys.argv[2])' \
         "$root/native/build.py" "$folder/objects/binding.c" >/dev/null

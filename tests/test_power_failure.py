@@ -135,16 +135,20 @@ def live_a_life(history):
         history.build("build", "connectivity", "a", forest=True)
 
 
-@pytest.mark.parametrize(("tries", "least"), [(4, 60), pytest.param(280, 5000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("tries", "least"), [(4, 60), pytest.param(40, 5000, marks=pytest.mark.slow)])
 def test_every_image_is_the_old_state_or_the_new(history, tries, least):
     live_a_life(history)
     events, seen = history.trace.events(), set()
     replayed = bytearray(history.first_image)
     trace.replay(events, replayed)
     assert replayed == history.path.read_bytes()
-    for moment, image, allowed in history.crashes(events, history.steps, tries, seed=tries):
-        assert history.fault_in(image, allowed) is None, moment
-        seen.add(hash(image))
+    for seed in range(20):
+        for moment, image, allowed in history.crashes(events, history.steps, tries, seed):
+            if hash(image) not in seen or len(allowed) == 1:
+                assert history.fault_in(image, allowed) is None, moment
+                seen.add(hash(image))
+        if len(seen) >= least:
+            break
     print(f"{len(seen):,} distinct images")
     assert len(seen) >= least
 
