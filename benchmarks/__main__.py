@@ -26,6 +26,7 @@ FAMILIES = (
     "real",
     "failures",
     "growth",
+    "auto",
     "loading",
 )
 for family in FAMILIES:

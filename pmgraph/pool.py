@@ -167,7 +167,7 @@ class Pool(Mapping[str, Any]):
         """Build and store a connectivity oracle, in place of any oracle with the same name.
 
         method: "linear" (O(n) writes, O(1) queries), "implicit" (O(n/k) writes, O(k) queries), or "auto",
-            which is implicit if `k` is given, and else the cheaper one for `omega`.
+            which is implicit if `k` is given, and else the cheaper one for `omega`, with a k to suit.
         k, omega: the cluster size, and the cost of a write in reads (by default the device's, or 1).
         algorithm: "tuned", or "paper" for the published construction. The answers are the same.
         forest: also keep a spanning forest.
@@ -176,7 +176,8 @@ class Pool(Mapping[str, Any]):
         progress: True for bars on standard error, or a function of (phase, done, total).
         """
         view = self._view(graph)
-        settings = resolve(Connectivity.kind, view, self.device, method, algorithm, k, omega, seed)
+        problem = "forest" if forest else Connectivity.kind
+        settings = resolve(problem, view, self.device, method, algorithm, k, omega, seed, threads, memory)
         with self._run(name, threads, memory, progress) as run:
             built = build.build_connectivity(run, view, settings, forest)
             return self._commit(run, Connectivity, name, view, settings, built)
@@ -200,7 +201,9 @@ class Pool(Mapping[str, Any]):
         The implicit one takes O((n + m)/k) writes, and O(k^2) expected time a query on bounded degree.
         """
         view = self._view(graph)
-        settings = resolve(Biconnectivity.kind, view, self.device, method, algorithm, k, omega, seed)
+        settings = resolve(
+            Biconnectivity.kind, view, self.device, method, algorithm, k, omega, seed, threads, memory
+        )
         with self._run(name, threads, memory, progress) as run:
             built = build.build_biconnectivity(run, view, settings)
             return self._commit(run, Biconnectivity, name, view, settings, built)

@@ -1,6 +1,5 @@
 import csv
 import html.parser
-import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -317,11 +316,3 @@ def test_a_dask_cluster(tmp_path, no_figures):
             remote = CliRunner().invoke(main, [*words, "--scheduler", cluster.scheduler_address])
             assert remote.exit_code == 0 and remote.stdout == CliRunner().invoke(main, words).stdout
             assert cluster.scheduler.n_tasks > tasks
-
-
-@pytest.mark.slow
-def test_the_benchmark_runs_and_its_answers_agree(request):
-    pytest.importorskip("networkit")
-    command = [sys.executable, "-m", "benchmarks", "builds", "writes", "--scale", "0.0005", "--repeats", "1"]
-    output = subprocess.check_output(command, cwd=request.config.rootpath, text=True)
-    assert "| rmat |" in output and "| met |" in output

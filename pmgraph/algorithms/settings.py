@@ -11,6 +11,7 @@ from pmgraph.errors import InputError
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.devices import Device
+from pmgraph.nvm.run import resources
 
 DEFAULT_K = 16
 
@@ -47,6 +48,8 @@ def resolve(
     k: int | None,
     omega: float | None,
     seed: int,
+    threads: int | None = None,
+    memory: int | str | None = None,
 ) -> Settings:
     _one_of("method", method, "auto", "linear", "implicit")
     _one_of("algorithm", algorithm, "tuned", "paper")
@@ -58,7 +61,8 @@ def resolve(
         omega = real_number("omega", omega, 1)
 
     if method == "auto" and k is None:
-        k = choice.cheapest_k(problem, graph, omega or 1.0)
+        if omega is not None and omega > 1:  # where writes are not dear, O(1) queries decide
+            k = choice.Forecast(problem, algorithm, graph, *resources(threads, memory)).cheapest_k(omega)
         method = "linear" if k is None else "implicit"
     elif method == "linear":
         k = None

@@ -25,7 +25,7 @@ from pmgraph.nvm.run import Progress
 from pmgraph.pool import Pool
 from pmgraph.progress import reporting
 
-DEFAULT_K = (4, 16, 64)
+DEFAULT_K = (4, 8, 16, 32, 64)
 DEFAULT_OMEGA = (1, 4, 16, 64, 256, 1024, 4096)
 DEFAULT_DEVICES = ("reram",)
 

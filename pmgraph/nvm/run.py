@@ -28,6 +28,12 @@ MAX_THREADS = 1024
 DEFAULT_CHUNK = 1 << 16
 
 
+def resources(threads: int | None, memory: int | str | None) -> tuple[int, int]:
+    """A build's threads and heap budget, checked and with their defaults filled in."""
+    threads = available_threads() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+    return threads, threads * HEAP_PER_THREAD if memory is None else byte_size("memory", memory)
+
+
 class Run:
     """What an algorithm is handed. Leaving the `with` block frees every array that was not committed."""
 
@@ -40,10 +46,7 @@ class Run:
     ) -> None:
         store.require_writer()
         self.store = store
-        self.threads = (
-            available_threads() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
-        )
-        self.memory = self.threads * HEAP_PER_THREAD if memory is None else byte_size("memory", memory)
+        self.threads, self.memory = resources(threads, memory)
         self.heap = Heap()
         self.workers = [store.worker(self.heap) for _ in range(self.threads)]
         self.worker = self.workers[0]  # for steps outside a sweep

@@ -1,0 +1,70 @@
+"""Fits the constants of method="auto" to measured counts, and rewrites pmgraph/algorithms/fitted.py.
+
+Run `python -m benchmarks.fit` after a change to an algorithm's reads or writes, then the row `auto`.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.optimize import nnls
+
+import pmgraph
+from benchmarks.auto import counts_by_k
+from benchmarks.harness import THREADS
+from pmgraph.algorithms import fitted
+from pmgraph.algorithms.choice import Forecast
+from pmgraph.experiments.generators import BENCH_KINDS, BenchGraph
+
+VERTICES = 50_000
+# Graphs this small meet every regime through the budget: one window, several, a map, a flood, and none.
+BUDGETS = {"tuned": (8 << 20, 256 << 10, 16 << 10, 4 << 10), "paper": (8 << 20,)}
+PROBLEMS = ("connectivity", "forest", "biconnectivity")
+KS = (4, 16, 64, 256, 512)
+
+
+def pools() -> Iterator[pmgraph.Pool]:
+    """The bench set, with other seeds, and its two local graphs shuffled."""
+    for kind in BENCH_KINDS:
+        recipe = BenchGraph(kind, VERTICES / BenchGraph(kind).n / (8 if kind == "rmat" else 1), seed=1)
+        shuffled = np.random.default_rng(1).permutation(recipe.n)[recipe.edges()]
+        for edges in [recipe.edges(), shuffled] if kind in ("lattice", "path") else [recipe.edges()]:
+            with pmgraph.create(None, edges, n=recipe.n) as pool:
+                yield pool
+
+
+def fit(terms: list[list[float]], counts: list[float]) -> list[float]:
+    """Least squares of the relative error, with no constant below zero."""
+    constants = nnls(np.array(terms) / np.array(counts)[:, None], np.ones(len(counts)))[0]
+    return [float(f"{constant:.3g}") for constant in constants]
+
+
+def main() -> None:
+    samples: dict[tuple[str, str, str], list[Any]] = {}
+    for pool in pools():
+        graph = pool.graph._topology
+        for problem, algorithm in itertools.product(PROBLEMS, BUDGETS):
+            for memory in BUDGETS[algorithm]:
+                forecast = Forecast(problem, algorithm, graph, THREADS, memory)
+                for k, cost in counts_by_k(pool, problem, KS, 1024, algorithm=algorithm, memory=memory):
+                    writes = cost.writes - cost.phases["commit"].writes
+                    counts = cost.reads / graph.node_count, writes / graph.node_count
+                    key = problem, algorithm, "implicit" if k else "linear"
+                    samples.setdefault(key, []).append((forecast.terms(k), counts))
+    lines = []
+    for key, rows in samples.items():
+        reads, writes = [
+            fit([terms[i] for terms, _ in rows], [counts[i] for _, counts in rows]) for i in (0, 1)
+        ]
+        lines.append(f"    {key}: (\n        {reads},\n        {writes},\n    ),\n".replace("'", '"'))
+    path = Path(fitted.__file__)
+    path.write_text(path.read_text().partition(" = {")[0] + " = {\n" + "".join(lines) + "}\n")
+    print(path.read_text())
+
+
+if __name__ == "__main__":
+    main()

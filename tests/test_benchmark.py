@@ -1,0 +1,12 @@
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.mark.slow
+def test_the_benchmark_runs_and_its_answers_agree(request):
+    pytest.importorskip("networkit")
+    command = [sys.executable, "-m", "benchmarks", "builds", "writes", "--scale", "0.0005", "--repeats", "1"]
+    output = subprocess.check_output(command, cwd=request.config.rootpath, text=True)
+    assert "| rmat |" in output and "| met |" in output
