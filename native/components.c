@@ -6,6 +6,13 @@ enum { SEARCH_BATCH = 512 };
 
 INLINE bool is_flooded(const uint64_t *reached, uint32_t v) { return reached && has_bit(reached, v); }
 
+/* The first vertex from v on that is not flooded; `stop` or more if there is none. */
+INLINE uint64_t next_dry(const uint64_t *reached, uint64_t v, uint32_t stop) {
+    for (; reached && v < stop; v = (v | 63) + 1)
+        if (~reached[v / 64] >> v % 64) return v + (unsigned)__builtin_ctzll(~reached[v / 64] >> v % 64);
+    return v;
+}
+
 INLINE uint32_t local_root(uint32_t *roots, uint32_t i) {
     for (; roots[i] != i; i = roots[i]) roots[i] = roots[roots[i]];
     return i;
@@ -31,6 +38,7 @@ INLINE void join_vertex(pm_worker *me, uint32_t start, uint32_t size, uint32_t i
 static void join_stored(pm_worker *me, uint32_t start, uint32_t size, const pm_graph *g,
                         uint32_t *restrict roots, uint64_t *restrict border) {
     const uint32_t *targets = g->targets;
+    uint32_t previous = 0;
     uint64_t end = offset_at(g, start), last_safe = g->arcs - 3, quick = 0;
     for (uint32_t i = 0; i < size; i++) {
         uint64_t begin = end, degree = (end = offset_at(g, (uint64_t)start + i + 1)) - begin;
@@ -42,15 +50,20 @@ static void join_stored(pm_worker *me, uint32_t start, uint32_t size, const pm_g
             uint32_t last = targets[end - (degree > 0)] - start;
             if (LIKELY((third >= i) & ((MAX(first, last) & -(uint32_t)(degree > 0)) < size))) {
                 first = MIN(first, i), second = second < i ? second : first;
-                uint32_t a = roots[roots[first]], b = roots[roots[second]];
+                /* The last vertex's root is in a register, so that a path does not wait on memory. */
+                uint32_t a = roots[roots[first + (first + 1 == i)]],
+                         b = roots[roots[second + (second + 1 == i)]];
                 if (UNLIKELY((roots[a] ^ a) | (roots[b] ^ b)))
-                    a = local_root(roots, first), b = local_root(roots, second);
-                roots[MAX(a, b)] = roots[i] = MIN(a, b);
+                    a = local_root(roots, a), b = local_root(roots, b);
+                a ^= (a ^ previous) & -(uint32_t)(first + 1 == i);
+                b ^= (b ^ previous) & -(uint32_t)(second + 1 == i);
+                roots[MAX(a, b) ^ ((a ^ i) & -(uint32_t)(a == b))] = roots[i] = previous = MIN(a, b);
                 quick++;
                 continue;
             }
         }
         join_vertex(me, start, size, i, g, NULL, roots, border);
+        previous = local_root(roots, i);
     }
     me->reads += 5 * quick;
 }
@@ -58,8 +71,9 @@ static void join_stored(pm_worker *me, uint32_t start, uint32_t size, const pm_g
 static void join_dry(pm_worker *me, uint32_t start, uint32_t size, const pm_graph *g, const uint64_t *reached,
                      uint32_t *restrict roots, uint64_t *restrict border) {
     for (uint32_t i = 0; i < size; i++) roots[i] = i;
-    for (uint32_t i = 0; i < size && !failed(me); i++)
-        if (!is_flooded(reached, start + i)) join_vertex(me, start, size, i, g, reached, roots, border);
+    for (uint64_t v = next_dry(reached, start, start + size); v < start + size && !failed(me);
+         v = next_dry(reached, v + 1, start + size))
+        join_vertex(me, start, size, (uint32_t)v - start, g, reached, roots, border);
 }
 
 /* Gives each vertex the offset of the smallest one that inner edges join it to, and marks those with an
@@ -113,10 +127,10 @@ void pm_label_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_grap
 
 void pm_unite_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_flood *flood,
                      const pm_sets *sets) {
-    for (uint32_t v = start; v < stop && !failed(me); v++) {
-        uint32_t root = v;
-        if (is_flooded(flood->reached, v)) continue;
-        FOR_NEIGHBORS (w, me, g, v) {
+    for (uint64_t v = next_dry(flood->reached, start, stop); v < stop && !failed(me);
+         v = next_dry(flood->reached, v + 1, stop)) {
+        uint32_t root = (uint32_t)v;
+        FOR_NEIGHBORS (w, me, g, (uint32_t)v) {
             if (is_mine_to_join(flood, start, w))
                 unite(me, sets, root, is_flooded(flood->reached, w) ? flood->source : w, &root);
             else if (!flood->reached)

@@ -39,6 +39,7 @@ INLINE void enter(pm_worker *me, const pm_labeling *l, pm_descent *s, uint32_t v
     s->low = ++s->live;
     s->entered = s->visited++;
     store32(me, l->block + v, s->live);
+    PREFETCH(l->flags + v);
 }
 
 /* The next unvisited neighbor, or NONE. The edge to the parent lowers `low` to the parent, which is harmless.

@@ -32,9 +32,26 @@ uint32_t pm_start_flood(pm_worker *me, const pm_graph *g, const pm_clusters *clu
     }
 }
 
+INLINE bool has_wet_neighbor(pm_worker *me, const pm_graph *g, const uint64_t *reached, uint32_t v) {
+    enum { AT_ONCE = 3 };
+    if (g->plain) { /* the first few without a branch: a short list repeats its last neighbor */
+        arc_range arcs = arcs_of(me, g, v);
+        if (UNLIKELY(arcs.begin == arcs.end)) return false;
+        bool wet = false;
+        for (unsigned i = 0; i < AT_ONCE; i++)
+            wet |= has_bit(reached, MIN(g->targets[MIN(arcs.begin + i, arcs.end - 1)], g->n));
+        me->reads += MIN(arcs.end - arcs.begin, AT_ONCE);
+        if (LIKELY(arcs.end - arcs.begin <= (wet ? UINT64_MAX : AT_ONCE))) return wet;
+    }
+    FOR_NEIGHBORS (w, me, g, v)
+        if (has_bit(reached, w)) return true;
+    return false;
+}
+
 /* Each thread writes only the words of its own range, so no atomic update is needed. */
-uint32_t pm_spread_flood(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g,
+uint32_t pm_spread_flood(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *shared,
                          const pm_flood *flood) {
+    const pm_graph graph = *shared, *g = &graph;
     uint64_t *reached = flood->reached;
     uint32_t gained = 0;
     for (uint64_t base = start; base < stop; base += 64) {
@@ -43,14 +60,8 @@ uint32_t pm_spread_flood(pm_worker *me, uint32_t start, uint32_t stop, const pm_
         for (uint64_t ahead = todo; ahead; ahead &= ahead - 1)
             prefetch_neighbors(g, (uint32_t)base + (uint32_t)__builtin_ctzll(ahead));
         for (; todo; todo &= todo - 1) {
-            uint32_t bit = (uint32_t)__builtin_ctzll(todo), looked = 0;
-            uint64_t wet = 0;
-            FOR_NEIGHBORS (w, me, g, (uint32_t)base + bit) {
-                wet |= has_bit(reached, w);
-                /* A short list is read to its end, because leaving early would be a mispredicted branch. */
-                if (++looked >= 4 && wet) break;
-            }
-            word |= wet << bit;
+            uint32_t bit = (uint32_t)__builtin_ctzll(todo);
+            word |= (uint64_t)has_wet_neighbor(me, g, reached, (uint32_t)base + bit) << bit;
         }
         if (word == before) continue;
         __atomic_store_n(reached + base / 64, word, __ATOMIC_RELAXED);

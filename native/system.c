@@ -1,6 +1,7 @@
 #include "pmgraph.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/vfs.h>
@@ -11,14 +12,31 @@
 #define MADV_POPULATE_WRITE 23
 #endif
 
+#ifndef MADV_COLLAPSE
+#define MADV_COLLAPSE 25
+#endif
+
 static size_t page_offset(const void *address) {
     return (uintptr_t)address % (uintptr_t)sysconf(_SC_PAGESIZE);
 }
 
 void *pm_map(int fd, size_t bytes, bool writable, bool direct) {
     int flags = direct ? MAP_SHARED_VALIDATE | MAP_SYNC : MAP_SHARED;
-    void *address = mmap(NULL, bytes, PROT_READ | (writable ? PROT_WRITE : 0), flags, fd, 0);
-    return address == MAP_FAILED ? NULL : address;
+    /* Huge pages need the mapping to start on one, so a larger range is taken and trimmed. */
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), length = (bytes + page - 1) / page * page;
+    char *room =
+        mmap(NULL, length + PM_HUGE_PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (room == MAP_FAILED) return NULL;
+    size_t lead = -(uintptr_t)room % PM_HUGE_PAGE;
+    if (lead) munmap(room, lead);
+    munmap(room + lead + length, PM_HUGE_PAGE - lead);
+    void *address =
+        mmap(room + lead, bytes, PROT_READ | (writable ? PROT_WRITE : 0), flags | MAP_FIXED, fd, 0);
+    if (address != MAP_FAILED) return address;
+    int cause = errno;
+    munmap(room + lead, length);
+    errno = cause;
+    return NULL;
 }
 
 int pm_unmap(void *address, size_t bytes) { return munmap(address, bytes); }
@@ -31,6 +49,14 @@ int pm_sync(void *address, size_t bytes) {
 void pm_populate(void *address, size_t bytes) {
     size_t lead = page_offset(address);
     (void)madvise((char *)address - lead, bytes + lead, MADV_POPULATE_WRITE);
+}
+
+void pm_use_huge_pages(void *address, size_t bytes) {
+    char *end = (char *)address + bytes;
+    for (char *huge = (char *)address + -(uintptr_t)address % PM_HUGE_PAGE; huge + PM_HUGE_PAGE <= end;
+         huge += PM_HUGE_PAGE)
+        /* The kernel collapses only a range that has a page. One refusal means that more would follow. */
+        if (madvise(huge, 1, MADV_POPULATE_WRITE) || madvise(huge, PM_HUGE_PAGE, MADV_COLLAPSE)) return;
 }
 
 int pm_try_reading(void *address, size_t bytes) {

@@ -9,6 +9,9 @@ int pm_sync(void *address, size_t bytes);
 void pm_populate(void *address, size_t bytes);
 /* Takes the faults of reading a range, and fails with EFAULT where a load would raise SIGBUS. */
 int pm_try_reading(void *address, size_t bytes);
+/* Asks tmpfs to back the whole huge pages within a range as such. A hint, like pm_populate. */
+enum { PM_HUGE_PAGE = 2097152 };
+void pm_use_huge_pages(void *address, size_t bytes);
 int pm_punch_hole(int fd, uint64_t offset, uint64_t bytes);
 int64_t pm_file_system_type(int fd);
 

@@ -26,14 +26,16 @@ def paper(run: Run, graph: Topology, omega: float, seed: int) -> Built:
 
 
 class _Stacks:
-    """A lazy array that fills from both ends."""
+    """A lazy array that fills from both ends, in whole huge pages."""
 
     def __init__(self, array: PoolArray) -> None:
         self._array, self._low, self._high = array, 0, len(array)
 
     def prepare(self, from_start: int, from_end: int) -> None:
-        low = min(max(from_start, self._low), self._high)
-        high = max(min(len(self._array) - from_end, self._high), low)
+        size, end = self._array.dtype.itemsize, len(self._array) - from_end
+        lead, huge_page = self._array.extent.offset // size, lib.PM_HUGE_PAGE // size
+        low = min(max(from_start + -(lead + from_start) % huge_page, self._low), self._high)
+        high = max(min(end - (lead + end) % huge_page, self._high), low)
         self._array.prepare(self._low, low)
         self._array.prepare(high, self._high)
         self._low, self._high = low, high

@@ -36,7 +36,7 @@ def linear(run: Run, graph: Topology) -> Built:
     Reads: O(m + n log n), in practice O(n + m). Heap: the budget.
     """
     n = graph.node_count
-    labels = run.array(n, np.uint32, lazily=True)
+    labels = run.array(n, np.uint32, zeroed=False)
     flood = Flood()
     flood.spread(run, graph, _MAX_LINEAR_WINDOW)
     window = min(_window_size(run, n, 4.125), _MAX_LINEAR_WINDOW)
@@ -44,7 +44,7 @@ def linear(run: Run, graph: Topology) -> Built:
     border_depth = ffi.new("uint32_t *")
 
     def label(worker: Worker, start: int, stop: int) -> None:
-        labels.prepare(start, stop)
+        labels.populate(start, stop)
         worker.call(lib.pm_label_window, start, stop, graph.c, flood.c, sets.c, border_depth)
 
     def unite(worker: Worker, start: int, stop: int) -> None:

@@ -198,6 +198,10 @@ class FileMedium(Medium):
     def reserve(self, offset: int, nbytes: int) -> None:
         super().reserve(offset, nbytes)
         self._reshaped = True
+        if self.info.kind == "tmpfs" and nbytes >= lib.PM_HUGE_PAGE:
+            # As on a DAX mount, huge pages spare most page faults and most of the page-table walks.
+            os.posix_fallocate(self._fd, offset + nbytes - 1, 1)
+            lib.pm_use_huge_pages(self.at(offset), nbytes)
         os.posix_fallocate(self._fd, offset, nbytes)
 
     def prepare_reading(self, ranges: Sequence[Range]) -> None:
