@@ -25,11 +25,15 @@ INLINE void enqueue(const pm_graph *g, lane *search, uint32_t v) {
 
 /* Expands one vertex. Returns the answer, or NONE if the search goes on. */
 INLINE uint32_t advance(pm_worker *me, const pm_clusters *c, const pm_flood *flood, lane *search) {
-    FOR_NEIGHBORS (w, me, c->graph, search->queue[search->head++]) {
+    uint32_t v = search->queue[search->head++];
+    bool alone = true;
+    FOR_NEIGHBORS (w, me, c->graph, v) {
+        alone = false;
         uint32_t target = target_at(c, flood, w);
         if (target != NONE) return target;
         if (LIKELY(search->tail < LANE_QUEUE)) enqueue(c->graph, search, w);
     }
+    if (search->head == 1 && alone) return v;
     return search->head < search->tail ? NONE : pm_search(me, c, search->queue[0], 0).primary;
 }
 
