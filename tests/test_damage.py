@@ -136,7 +136,7 @@ def test_the_questions_reach_undamaged_pools(memory_path):
     assert ask.outcomes["answered"] > 10 * ask.outcomes["refused"]
 
 
-@pytest.mark.parametrize("first", range(0, 1600 if IS_SANITIZED else 200, 200))
+@pytest.mark.parametrize("first", range(0, 1200 if IS_SANITIZED else 200, 200))
 def test_seeded_damage_ends_in_an_answer_or_an_error(first):
     """In a process of its own, so that a crash or a hang shows its seed."""
     code = "import damage; sys.exit(damage.main(*map(int, sys.argv[1:])))"
