@@ -1,9 +1,10 @@
 /* Many searches for any center at once, so that their cache misses overlap. */
 #include "clusters.h"
 
-enum { LANES = 16, LANE_QUEUE = 96, LANE_FILTER_BITS = 10 };
+enum { LANES = 16, LANE_QUEUE = 96, LANE_WAITING = 8, LANE_FILTER_BITS = 10 };
 
-/* The filter may take a new vertex for a seen one. That costs a detour or an exact search, nothing more. */
+/* The filter may take a new vertex for a seen one, and a full queue drops vertices. That costs a detour or
+ * an exact search, nothing more. */
 typedef struct {
     uint32_t task, head, tail;
     uint32_t queue[LANE_QUEUE];
@@ -24,22 +25,26 @@ INLINE void enqueue(const pm_graph *g, lane *search, uint32_t v) {
 }
 
 /* Expands one vertex. Returns the answer, or NONE if the search goes on. */
-INLINE uint32_t advance(pm_worker *me, const pm_clusters *c, const pm_flood *flood, lane *search) {
+INLINE uint32_t advance(pm_worker *me, const pm_clusters *c, const pm_clusters *shared, const pm_flood *flood,
+                        lane *search) {
     uint32_t v = search->queue[search->head++];
+    uint32_t full = MIN(search->head + LANE_WAITING, LANE_QUEUE);
     bool alone = true;
     FOR_NEIGHBORS (w, me, c->graph, v) {
         alone = false;
         uint32_t target = target_at(c, flood, w);
         if (target != NONE) return target;
-        if (LIKELY(search->tail < LANE_QUEUE)) enqueue(c->graph, search, w);
+        if (search->tail < full) enqueue(c->graph, search, w);
     }
     if (search->head == 1 && alone) return v;
-    return search->head < search->tail ? NONE : pm_search(me, c, search->queue[0], 0).primary;
+    return search->head < search->tail ? NONE : pm_search(me, shared, search->queue[0], 0).primary;
 }
 
 void pm_find_any_centers(pm_worker *me, const pm_clusters *shared, const pm_flood *flood,
                          const uint32_t *vertices, uint32_t count, uint32_t *out) {
-    const pm_clusters copy = *shared, *c = &copy; /* stores to the lanes cannot alias a local */
+    const pm_graph graph = *shared->graph; /* stores to the lanes cannot alias locals */
+    pm_clusters copy = *shared, *c = &copy;
+    copy.graph = &graph;
     lane lanes[LANES], *active[LANES];
     uint32_t running = 0, next = 0;
     if (flood && !flood->reached) flood = NULL;
@@ -58,7 +63,7 @@ void pm_find_any_centers(pm_worker *me, const pm_clusters *shared, const pm_floo
             prefetch_neighbors(c->graph, active[i]->queue[active[i]->head]);
         for (uint32_t i = 0; i < running;) {
             lane *search = active[i];
-            if ((out[search->task] = advance(me, c, flood, search)) == NONE) {
+            if ((out[search->task] = advance(me, c, shared, flood, search)) == NONE) {
                 i++;
             } else {
                 active[i] = active[--running];

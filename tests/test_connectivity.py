@@ -140,3 +140,14 @@ def test_queries_take_and_give_the_users_names():
             oracle.connected(["a"], ["a", "b"])
         with pytest.raises(ValueError, match="forest=True"):
             pool.build_connectivity().spanning_forest()
+
+
+def test_batches_smaller_and_larger_than_the_graph_agree():
+    n, edges = samples.sparse(30_000, 20_000)
+    expected, random = reference.labels(n, edges), np.random.default_rng(0)
+    with samples.stored(n, edges) as pool:
+        oracle = pool.build_connectivity(k=16)
+    for size in (10, n // 3, 2 * n):
+        us, vs = random.integers(n, size=(2, size))
+        assert np.array_equal(oracle.connected(us, vs), expected[us] == expected[vs])
+        assert oracle.component(us)[:10].tolist() == [oracle.component(u) for u in us[:10]]

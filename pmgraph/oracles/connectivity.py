@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -47,13 +47,15 @@ class Connectivity(Oracle):
         if self._naming.is_single(u) and self._naming.is_single(v):
             return self._component(u) == self._component(v)
         _, (us, vs) = self._ids(u, v)
-        return self._components(us) == self._components(vs)
+        components = self._lookup(2 * len(us))
+        return components(us) == components(vs)
 
     def component(self, v: Any) -> Any:
         """A label that is equal exactly within v's component. It is not the number that `labels` gives."""
         if self._naming.is_single(v):
             return self._component(v)
-        return self._components(self._naming.ids_of(v)).astype(np.int64)
+        vs = self._naming.ids_of(v)
+        return self._lookup(len(vs))(vs).astype(np.int64)
 
     def labels(self) -> NDArray[np.int64]:
         """Each vertex's component, in the order of `graph.names`, numbered 0, 1, ... by first vertex."""
@@ -81,6 +83,13 @@ class Connectivity(Oracle):
     def _component(self, name: Any) -> int:
         """Without arrays, which would take most of a single query's time."""
         return int(self._batches.worker.call(lib.pm_component_of, self._c, self._naming.id_of(name)))
+
+    def _lookup(self, questions: int) -> Callable[[Ids], Ids]:
+        """With more questions than vertices, it is quicker to search once from each vertex."""
+        n = self._topology.node_count
+        if self._clusters and questions > n:
+            return self._components(np.arange(n, dtype=np.uint32)).__getitem__
+        return self._components
 
     def _components(self, vertices: Ids) -> Ids:
         names = np.empty(len(vertices), np.uint32)
