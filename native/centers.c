@@ -49,6 +49,11 @@ static void sort_pairs(uint64_t *pairs, uint32_t count) {
     }
 }
 
+static void flush_bits(pm_worker *me, uint64_t *words, uint32_t at, uint64_t *bits) {
+    if (words && *bits) store64(me, words + at / 64, load64(me, words + at / 64) | *bits);
+    *bits = 0;
+}
+
 void pm_write_table(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
                     const pm_tabulation *job) {
     if (!open_workspace(me)) return;
@@ -57,6 +62,7 @@ void pm_write_table(pm_worker *me, uint32_t start, uint32_t stop, const pm_clust
     batch_open(&firsts, job->first);
     batch_open(&centers, job->center);
     uint32_t cluster = (uint32_t)job->center->count;
+    uint64_t secondary = 0;
     for (uint32_t run = start; run < stop; run++) {
         uint32_t count = 0, sampled = primary_of_run(clusters, run);
         if (!PUSH(me, *sorting, count, uint64_t, pack(true, sampled))) return;
@@ -71,12 +77,11 @@ void pm_write_table(pm_worker *me, uint32_t start, uint32_t stop, const pm_clust
         batch_add(me, &firsts, cluster);
         for (uint32_t i = 0; i < count; i++, cluster++) {
             batch_add(me, &centers, high_half(sorted[i]));
-            if (job->is_secondary && !low_half(sorted[i])) {
-                uint64_t *word = job->is_secondary + cluster / 64;
-                store64(me, word, load64(me, word) | (uint64_t)1 << cluster % 64);
-            }
+            secondary |= (uint64_t)!low_half(sorted[i]) << cluster % 64;
+            if (cluster % 64 == 63) flush_bits(me, job->is_secondary, cluster, &secondary);
         }
     }
+    flush_bits(me, job->is_secondary, cluster, &secondary);
     if (stop == clusters->runs) batch_add(me, &firsts, cluster);
     batch_flush(me, &firsts);
     batch_flush(me, &centers);

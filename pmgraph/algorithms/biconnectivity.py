@@ -14,6 +14,7 @@ from pmgraph.nvm.run import Run
 from pmgraph.nvm.worker import Worker
 
 _STEPS = 1 << 18
+_QUICK_WRITE_NS = 200  # slower writes get shorter rounds, so that Ctrl-C is still seen at once
 _FRAME_FIELDS = 4
 
 
@@ -54,24 +55,26 @@ def tuned(run: Run, graph: Topology) -> Built:
     search = ffi.new("pm_descent *", [labeling.blocks.at(len(labeling.blocks)), finished.c])
     blocks_and_frames, finished_room = _Stacks(labeling.blocks), _Stacks(finished)
 
-    def make_room(steps: int) -> None:
+    steps = max(1, int(_STEPS / max(1, run.worker.c.write_ns / _QUICK_WRITE_NS)))
+
+    def make_room(ahead: int) -> None:
         blocks_and_frames.prepare(
-            (labeling.block_count + steps) * BLOCK_FIELDS, (search.depth + steps) * _FRAME_FIELDS
+            (labeling.block_count + ahead) * BLOCK_FIELDS, (search.depth + ahead) * _FRAME_FIELDS
         )
-        finished_room.prepare(search.finished_count + steps, 0)
+        finished_room.prepare(search.finished_count + ahead, 0)
 
     def one_round(worker: Worker, job: int, _stop: int) -> None:
         """While one thread searches, another takes the page faults of the next round."""
         if job == 0:
-            worker.call(lib.pm_descend, graph.c, labeling.c, search, _STEPS)
+            worker.call(lib.pm_descend, graph.c, labeling.c, search, steps)
         else:
-            make_room(2 * _STEPS)
+            make_room(2 * steps)
 
     run.phase("depth-first search")
     run.sweep(lambda _, start, stop: labeling.block.populate(start, stop), n, _STEPS)
     while search.running or search.visited < n:
-        make_room(_STEPS)
-        run.sweep(one_round, 2 if n > _STEPS else 1, chunk=1, quiet=True)
+        make_room(steps)
+        run.sweep(one_round, 2 if n > steps else 1, chunk=1, quiet=True)
         run.report(search.visited, n)
     labeling.link(run)
     return _counted(run, labeling)

@@ -74,7 +74,7 @@ def tabulate(
 ) -> tuple[Clusters, PoolArray | None]:
     """Sort the sampled and the added centers into one table; with `bits`, mark the secondary ones.
 
-    Writes: about one for each run, and three or four for each added center.
+    Writes: about one for each run, and about three for each added center.
     """
     run.phase("table of centers")
     count = sum(map(len, (*primary, *secondary)))
