@@ -104,6 +104,12 @@ def test_the_crossover_is_where_the_costs_are_equal():
     assert lines[3] == f"from omega = {omega:,.0f}, paper-implicit (k = 32) is cheapest"
 
 
+def test_a_winner_that_overdrew_the_heap_is_named():
+    for memory, overdrawn in (1, True), ("1MiB", False):
+        findings = sweep(GRID, **ONE | {"algorithms": "implicit", "memory": memory}).findings()
+        assert ("over the budget" in findings[-1]) == overdrawn
+
+
 def test_files_pools_and_empty_graphs(tmp_path, no_figures):
     (tmp_path / "g.csv").write_text("x,from,to\n1,a,b\n2,b,c\n3,c,a\n4,c,d\n")
     with pmgraph.create(tmp_path / "g.pool", [(5, 7), (7, 5), (7, 9)], parallel_edges="keep") as pool:

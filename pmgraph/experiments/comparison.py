@@ -116,12 +116,18 @@ class Contest:
         lines = [
             f"from omega = {rounded(omega)}, {each.label} is cheapest" for omega, each in self.crossovers()
         ]
+        winners = [variant for _, variant in self.crossovers()]
         for omega in dict.fromkeys([self.omegas[0], self.omegas[-1]]):
-            best = cheapest(self.rivals, omega)
+            winners.append(best := cheapest(self.rivals, omega))
             advantage = self.advantage(best, omega)
             if advantage and advantage[1] is not best:
                 factor, prior = rounded(advantage[0]), advantage[1].label
                 lines.append(f"at omega = {rounded(omega)}, {prior} costs {factor}x as much as {best.label}")
+        for winner in dict.fromkeys(winners):
+            if (heap := winner.median("heap_bytes") or 0) > winner.rows[0]["memory"]:
+                lines.append(
+                    f"{winner.label} took {rounded(heap / 1024)} KiB of heap, which is over the budget"
+                )
         return lines
 
 

@@ -39,6 +39,7 @@ _STYLE = {
     "axes.axisbelow": True,
 }
 _MOST_LABEL = 80
+_LEGEND_WIDTH = 48  # characters
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ def _logarithmic(axes: Any, x: str, y: str, ticks: list[Any] | None = None) -> N
 
 
 def _legend(axes: Any, marks: list[Any], labels: list[str]) -> None:
-    axes.legend(marks, labels, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
+    columns = min(3, max(1, _LEGEND_WIDTH // max(map(len, labels), default=1)))
+    axes.legend(marks, labels, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, frameon=False)
 
 
 def _writes_against_k(axes: Any, contest: Contest) -> None:
@@ -172,19 +174,27 @@ def _time_under_delay(axes: Any, contest: Contest) -> None:
         labels.append("no delay" if device is None else _text(f"{device}: {latency:g} ns a write"))
     axes.set_yticks(np.arange(len(algorithms)) + 0.4 - height / 2, list(map(_text, algorithms)))
     axes.set_xlabel("seconds to build")
-    axes.margins(x=0.2)
+    axes.margins(x=0.3)
+    axes.figure.set_figheight(max(axes.figure.get_figheight(), 2.2 + 0.18 * len(algorithms) * len(latencies)))
     axes.invert_yaxis()
     _legend(axes, bars, labels)
 
 
 def _wear(axes: Any, contest: Contest) -> None:
-    for variants in grouped(contest.rivals, lambda variant: variant.name).values():
-        variant = cheapest(variants, contest.omegas[-1])
-        look = _look(contest, variant) | {"marker": "", "linewidth": 1, "label": _text(variant.label)}
-        axes.plot(np.linspace(0, 100, len(variant.wear_map)), variant.wear_map, **look)
-    _logarithmic(axes, "place among the lines written, %", "writes to the hottest 64-byte line")
-    axes.set_xscale("linear")
-    axes.set_xlim(0, 100)
+    algorithms = grouped(contest.rivals, lambda variant: variant.name).values()
+    variants = [cheapest(same, contest.omegas[-1]) for same in algorithms]
+    width = max(1, *(len(variant.wear_map) for variant in variants))
+    maps = [
+        np.array(each.wear_map or [1])[np.arange(width) * len(each.wear_map) // width] for each in variants
+    ]
+    extent = 0, 100, len(maps) - 0.5, -0.5
+    image = axes.imshow(maps, "YlOrRd", "log", aspect="auto", interpolation="none", extent=extent)
+    labels = [f"{_text(each.label)}\nhottest: {max(each.wear_map, default=0):,}" for each in variants]
+    axes.set_yticks(range(len(maps)), labels)
+    axes.set_xlabel("place among the lines written, %")
+    scale = axes.figure.colorbar(image, ax=axes, location="bottom", label="writes to a 64-byte line")
+    scale.ax.xaxis.set_major_formatter(_short)
+    scale.ax.xaxis.set_minor_formatter("")
 
 
 _Panel = Callable[[Any, Contest], None]
