@@ -43,8 +43,10 @@ static void weigh_local(pm_worker *me, const pm_biconnectivity *o) {
     local->is_weighed = true;
 }
 
-static parts parts_of(pm_worker *me, const pm_biconnectivity *o, uint32_t x, pm_buffer *sizes) {
-    parts found = {sizes, 0, 0, 0};
+static parts parts_of(pm_worker *me, const pm_biconnectivity *o, uint32_t x, pm_buffer *sizes,
+                      uint64_t listed) {
+    parts found = {sizes, listed, 0, 0};
+    if (!o->clusters && !(flags_of(me, &o->labeling, x) & PM_HEADS)) return found;
     if (!o->clusters || is_hub(me, o->clusters, x)) {
         uint32_t previous = NONE;
         FOR_NEIGHBORS (w, me, o->graph, x) {
@@ -63,15 +65,22 @@ static parts parts_of(pm_worker *me, const pm_biconnectivity *o, uint32_t x, pm_
     return found;
 }
 
-uint64_t pm_list_parts(pm_worker *me, const pm_biconnectivity *o, uint32_t vertex, pm_buffer *sizes) {
-    return open_workspace(me) ? parts_of(me, o, vertex, sizes).count : 0;
+uint64_t pm_list_parts(pm_worker *me, uint64_t start, uint64_t stop, const pm_biconnectivity *o,
+                       const uint32_t *vertices, uint32_t *counts, pm_buffer *sizes) {
+    uint64_t listed = 0;
+    if (!open_workspace(me)) return 0;
+    for (uint64_t i = start; i < stop && !failed(me); i++) {
+        counts[i] = (uint32_t)(parts_of(me, o, vertices[i], sizes, listed).count - listed);
+        listed += counts[i];
+    }
+    return listed;
 }
 
 void pm_sum_parts(pm_worker *me, uint64_t start, uint64_t stop, const pm_biconnectivity *o,
                   const uint32_t *vertices, uint64_t *sums, uint64_t *squares) {
     if (!open_workspace(me)) return;
     for (uint64_t i = start; i < stop && !failed(me); i++) {
-        parts found = parts_of(me, o, vertices[i], NULL);
+        parts found = parts_of(me, o, vertices[i], NULL, 0);
         sums[i] = found.sum;
         squares[i] = found.squares;
     }

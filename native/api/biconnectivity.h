@@ -44,7 +44,9 @@ void pm_measure_components(pm_worker *me, uint64_t start, uint64_t stop, const p
 /* The part below failures[i] that holds vertices[i], or UINT64_MAX if it does not hang from there. */
 void pm_sides(pm_worker *me, uint64_t start, uint64_t stop, const pm_biconnectivity *oracle,
               const uint32_t *failures, const uint32_t *vertices, uint64_t *sides);
-/* The sizes of the parts that hang from a vertex; or, for many vertices, their sums and sums of squares. */
-uint64_t pm_list_parts(pm_worker *me, const pm_biconnectivity *oracle, uint32_t vertex, pm_buffer *sizes);
+/* The sizes of the parts that hang from each vertex: all in a row, with their number for each vertex, and
+ * their total returned; or only their sums and sums of squares. */
+uint64_t pm_list_parts(pm_worker *me, uint64_t start, uint64_t stop, const pm_biconnectivity *oracle,
+                       const uint32_t *vertices, uint32_t *counts, pm_buffer *sizes);
 void pm_sum_parts(pm_worker *me, uint64_t start, uint64_t stop, const pm_biconnectivity *oracle,
                   const uint32_t *vertices, uint64_t *sums, uint64_t *squares);

@@ -118,10 +118,7 @@ class Biconnectivity(Oracle):
     def vertex_impact(self, x: Any) -> Any:
         """The sizes of the parts that x's component falls into without x, largest first."""
         single, (xs,) = self._ids(x)
-        sizes, impacts = self._source.components(xs)[1], np.empty(len(xs), object)
-        for i in self._source.order_by_home(xs).tolist():
-            impacts[i] = failures.vertex_impact(self._source, int(xs[i]), int(sizes[i]))
-        return answer(single, impacts)
+        return answer(single, objects(failures.vertex_impacts(self._source, xs)))
 
     def edge_impact(self, a: Any, b: Any) -> Any:
         """The sizes of the parts that the component falls into without the edge (a, b), largest first."""

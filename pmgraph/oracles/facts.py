@@ -75,12 +75,17 @@ class FactSource:
         inputs = [np.tile(failed, len(batches)), np.concatenate(batches)]
         return list(self._by_home(lib.pm_sides, inputs, [np.uint64])[0].reshape(len(batches), -1))
 
-    def parts(self, vertex: int) -> list[int]:
-        """The sizes of the parts that hang from a vertex."""
-        worker, out = self._batches.worker, ffi.new("pm_buffer *")
-        return list(
-            worker.take(out, worker.call(lib.pm_list_parts, self._c, vertex, out), np.uint32).tolist()
-        )
+    def parts(self, vertices: Ids) -> tuple[NDArray[np.intp], Ids]:
+        """The parts that hang from the vertices: for each, its vertex's index and its size."""
+        worker, out, order = self._batches.worker, ffi.new("pm_buffer *"), self._order_by_home(vertices)
+        grouped, counts, sizes = vertices[order], np.empty(len(order), np.uint32), [vertices[:0]]
+        for start in range(0, len(order), self._chunk):
+            stop = min(start + self._chunk, len(order))
+            listed = worker.call(
+                lib.pm_list_parts, start, stop, self._c, pointer(grouped), pointer(counts), out
+            )
+            sizes.append(worker.take(out, listed, np.uint32))
+        return order.repeat(counts), np.concatenate(sizes)
 
     def sums_of_parts(self, vertices: Ids) -> list[NDArray[np.uint64]]:
         """Their sum, and their sum of squares."""
@@ -108,7 +113,7 @@ class FactSource:
         for start, stop in self._clusters.walk(worker) if self._clusters else by_id:
             yield worker.take(out, worker.call(lib.pm_describe_range, start, stop, self._c, out), FACTS)
 
-    def order_by_home(self, vertices: Ids) -> NDArray[np.intp]:
+    def _order_by_home(self, vertices: Ids) -> NDArray[np.intp]:
         """An order of asking in which each local graph is needed once."""
         if not self._clusters or len(vertices) <= 2:
             return np.arange(len(vertices))
@@ -126,7 +131,7 @@ class FactSource:
         """`_apply`, with the questions grouped by the cluster of their first input."""
         if not self._clusters or self._is_listing or len(inputs[0]) <= 2:
             return self._apply(kernel, inputs, dtypes)
-        order = self.order_by_home(inputs[0])
+        order = self._order_by_home(inputs[0])
         outputs = self._apply(kernel, [array[order] for array in inputs], dtypes)
         for output in outputs:
             output[order] = output.copy()

@@ -77,18 +77,29 @@ def separators(source: FactSource, u: int, v: int, n: int) -> tuple[Ids, Ids]:
     return vertices, edges
 
 
-def vertex_impact(source: FactSource, vertex: int, component_size: int) -> list[int]:
-    parts = source.parts(vertex)
-    rest = component_size - 1 - sum(parts)
-    return sorted([*parts, rest] if rest else parts, reverse=True)
+def vertex_impacts(source: FactSource, vertices: Ids) -> list[list[int]]:
+    return _with_the_rest(source.components(vertices)[1].astype(np.int64) - 1, *source.parts(vertices))
 
 
 def edge_impacts(source: FactSource, lower: Facts) -> list[list[int]]:
-    vertices = lower["vertex"]
-    sizes = source.components(vertices)[1].astype(np.int64)
-    below = np.where(about.is_below_bridge(lower), source.sums_of_parts(vertices)[0].astype(np.int64) + 1, 0)
-    parts = np.sort(np.column_stack([below, sizes - below]))[:, ::-1].tolist()
-    return [pair if pair[1] else pair[:1] for pair in parts]
+    bridges = np.flatnonzero(about.is_below_bridge(lower))
+    below = source.sums_of_parts(lower["vertex"][bridges])[0] + 1
+    return _with_the_rest(source.components(lower["vertex"])[1].astype(np.int64), bridges, below)
+
+
+def _with_the_rest(
+    totals: NDArray[np.int64], owners: NDArray[np.intp], parts: NDArray[Any]
+) -> list[list[int]]:
+    """For each total, the parts that are cut off it and whatever is left, largest first."""
+    rests = totals - np.bincount(owners, parts, len(totals)).astype(np.int64)
+    impacts: list[list[int]] = rests[:, None].tolist()
+    for owner, part in zip(owners.tolist(), parts.tolist(), strict=True):
+        impacts[owner].append(part)
+    for owner in np.flatnonzero(rests == 0).tolist():
+        del impacts[owner][0]
+    for owner in np.unique(owners).tolist():
+        impacts[owner].sort(reverse=True)
+    return impacts
 
 
 def weakest(source: FactSource, count: int) -> NDArray[np.void]:
