@@ -103,6 +103,8 @@ def test_where_stores_the_attribute_that_it_tests(span, edges):
         ("bad.csv new.pool", "bad.csv, line 8"),
         ("bad.csv roads.pool --overwrite", "bad.csv, line 8"),
         ("roads.csv roads.pool", "--overwrite"),
+        ("roads.pool roads.csv --overwrite", "the order is INPUT POOL"),
+        ("roads.pool --sample 0.5", "give --name"),
         ("roads.csv roads.csv --overwrite", "is the input"),
         ("roads.csv", "give both INPUT and POOL"),
         ("roads.csv absent/new.pool", "No such file"),

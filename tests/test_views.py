@@ -1,6 +1,7 @@
 """Lattices and views: their edges, and oracles built on them."""
 
 import itertools
+import pickle
 from collections import Counter
 
 import networkx as nx
@@ -114,6 +115,16 @@ def test_virtual_trees_bound_the_degree_and_contract_to_the_graph(seed):
     assert sum(u == v for u, v in contracted) == 2 * (len(nodes) - plain.n)
     assert Counter(node for center in d.centers() for node in d.cluster(center)) == Counter(nodes)
     assert set(d.center(nodes)) == set(d.centers())
+
+
+def test_a_view_pickles_as_its_recipe():
+    with samples.stored(*samples.hubs(3_000)) as pool:
+        view = pool.graph.sample(0.5).without([2]).bounded_degree()
+        pickled = pickle.dumps(view)
+        copy = pickle.loads(pickled)
+        assert len(pickled) < 1_000
+        assert (copy.view, list(copy.edges())) == (view.view, list(view.edges()))
+        assert pool.build_connectivity(graph=copy).summary()["edges"] == view.m
 
 
 def test_a_removed_vertex_is_unknown():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import AbstractContextManager, suppress
 from typing import Any
 
@@ -12,6 +13,7 @@ from pmgraph.cli.graphs import check_view, device_option, lattice_options, sourc
 from pmgraph.cli.options import column_of, json_option, option_group, reader_options, require_pmem_option
 from pmgraph.cli.output import note
 from pmgraph.cli.report import make_report
+from pmgraph.nvm.format import MAGIC
 from pmgraph.pool import creating
 
 _KINDS = {
@@ -31,7 +33,13 @@ _settings = option_group(
         help="linear: O(n) writes. implicit: O(n/k) writes. auto (the default): implicit if --k is given, "
         "else the cheaper for --omega.",
     ),
-    click.option("--k", "-k", metavar="K", type=int, help="The cluster size: larger means fewer writes."),
+    click.option(
+        "--k",
+        "-k",
+        metavar="K",
+        type=int,
+        help="The cluster size: larger means fewer writes and slower queries.",
+    ),
     click.option(
         "--omega", metavar="W", type=float, help="A write's cost in reads.  [default: the device's]"
     ),
@@ -103,6 +111,7 @@ def command(
             raise click.UsageError(f"--{option.replace('_', '-')} is for an input: give both INPUT and POOL")
         opening = _open_to_add(paths[-1], device, require_pmem)
     else:
+        _check_order(source)
         _rehearse(plans)
         if "where" in view and not lattice:
             reading.setdefault("attributes", [column_of(test.attribute) for test in view["where"]])
@@ -144,11 +153,30 @@ def _build(
 ) -> list[str]:
     names = []
     for kind, keywords in plans.items():
+        name = keywords.get("name", kind)
+        if (
+            graph is not None
+            and graph.view
+            and name in pool
+            and "name" not in keywords
+            and not pool[name].graph.view
+        ):
+            raise click.UsageError(
+                f"this would replace oracle {name} of the whole graph by one of a view: give --name "
+                f"(--name {name} to replace it)"
+            )
         if progress:
-            name = keywords.get("name", kind)
             note(f"{'Replacing' if name in pool else 'Building'} oracle {name}")
         names.append(getattr(pool, f"build_{kind}")(**keywords, graph=graph, progress=progress).name)
     return names
+
+
+def _check_order(source: object) -> None:
+    """Swapped paths would otherwise get the advice to overwrite the input."""
+    if isinstance(source, str) and os.path.isfile(source):
+        with suppress(OSError), open(source, "rb") as file:
+            if file.read(len(MAGIC)) == MAGIC:
+                raise click.UsageError(f"{source} is a pool, not a graph file: the order is INPUT POOL")
 
 
 def _rehearse(plans: dict[str, dict[str, Any]]) -> None:

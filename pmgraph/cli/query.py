@@ -80,6 +80,11 @@ def command(
       pmgraph query roads.pool connected Ames Boone --without-vertex Luther
       pmgraph query roads.pool is-bridge --pairs links.csv --table
     """
+    if word.replace("-", "_") not in QUERIES:
+        from pmgraph.oracles.listings import LISTINGS
+
+        if word.replace("-", "_") in LISTINGS:
+            raise click.UsageError(f"{word} is a listing, not a query: use `pmgraph list POOL {word}`")
     name = named_choice("query", word, QUERIES)
     query, table = QUERIES[name], table or "output" in writing or "output_format" in writing
     _check_arguments(name, vertices, pairs, reading)

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.filters import Sample, Where, Without
 from pmgraph.graphs.lattice import Lattice
 from pmgraph.graphs.names import Names, RangeNames, open_names
@@ -149,6 +151,13 @@ class Graph:
         """Whether the graph was loaded with `parallel_edges="keep"`."""
         return bool(self.report.get("parallel_edges") == "keep")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._store is None:
+            raise InputError("an oracle's graph cannot be pickled by itself: pickle the oracle")
+        view = self._topology
+        recipe = view.filters, view.removed, view.virtual_trees
+        return _reopen, (self._store.path, self._store.pool_id, view.entry.label, *recipe)
+
     def __contains__(self, name: object) -> bool:
         return name in self.names
 
@@ -186,3 +195,10 @@ class Graph:
 
     def _view(self, **changes: Any) -> Graph:
         return Graph(replace(self._topology, **changes), self._all_names, self._store)
+
+
+def _reopen(path: Path, pool_id: bytes, label: str, *recipe: Any) -> Graph:
+    store = Store.open(path)
+    if store.pool_id != pool_id:
+        raise NotFoundError(f"{path} has been replaced since its graph was pickled")
+    return Graph(Topology(store.entries[label], *recipe), store=store)

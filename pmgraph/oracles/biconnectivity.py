@@ -35,6 +35,11 @@ class Biconnectivity(Oracle):
         super().__init__(*arguments)
         self._source = FactSource(self._topology, self._entry, self._batches)
 
+    @property
+    def count(self) -> int:
+        """The number of components."""
+        return self._counts["components"]
+
     # Queries
 
     def connected(self, u: Any, v: Any, *, without_vertex: Any = None, without_edge: Any = None) -> Any:
