@@ -139,6 +139,19 @@ void pm_unite_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_grap
     }
 }
 
+uint32_t pm_flatten_dry(pm_worker *me, uint32_t start, uint32_t stop, const pm_flood *flood,
+                        const pm_sets *sets) {
+    uint32_t roots = flood->source - start < stop - start;
+    for (uint64_t v = next_dry(flood->reached, start, stop); v < stop;
+         v = next_dry(flood->reached, v + 1, stop)) {
+        uint32_t parent = load32(me, sets->parent + v) - 1;
+        uint32_t root = parent == v || parent == flood->source ? parent : find_root(me, sets, parent);
+        roots += root == v;
+        if (root != parent) store32(me, sets->parent + v, root + 1);
+    }
+    return roots;
+}
+
 /* A local component's anchor is 0 until it has met a center, and then a cluster in its set plus 1. */
 #define CENTERLESS NONE
 

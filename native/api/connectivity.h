@@ -35,6 +35,9 @@ void pm_label_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_grap
                      const pm_sets *sets, uint32_t *depth);
 void pm_unite_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_flood *flood,
                      const pm_sets *sets);
+/* pm_flatten for the vertices outside a flood; those inside point at its source already. */
+uint32_t pm_flatten_dry(pm_worker *me, uint32_t start, uint32_t stop, const pm_flood *flood,
+                        const pm_sets *sets);
 /* Implicit oracle. Returns the number of components without a center that begin in the window. */
 uint32_t pm_link_window(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
                         const pm_flood *flood, const pm_sets *sets);

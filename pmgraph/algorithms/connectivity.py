@@ -32,7 +32,7 @@ def _window_size(run: Run, n: int, bytes_per_vertex: float) -> int:
 def linear(run: Run, graph: Topology) -> Built:
     """A label for each vertex.
 
-    Writes: n/2 to label the windows, one for each union between them, at most n/2 to flatten.
+    Writes: n/2 to label the windows, one for each union between them, at most n to flatten.
     Reads: O(m + n log n), in practice O(n + m). Heap: the budget.
     """
     n = graph.node_count
@@ -55,7 +55,8 @@ def linear(run: Run, graph: Topology) -> Built:
     run.phase("borders")
     run.sweep(unite, n, window)
     run.phase("labels")
-    return Built(sets.arrays(), {"components": sets.flatten(run)})
+    components = run.each(lib.pm_flatten_dry, n, flood.c, sets.c) if flood.c.reached else sets.flatten(run)
+    return Built(sets.arrays(), {"components": components})
 
 
 def implicit(run: Run, graph: Topology, k: int, seed: int) -> Built:

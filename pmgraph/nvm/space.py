@@ -55,10 +55,6 @@ class Space:
             recorder.c.base = self.medium.address
         self.recorder = recorder
 
-    @property
-    def is_writable(self) -> bool:
-        return self.writer is not None and self.writer.held
-
     def require_writer(self) -> None:
         if self.writer is None:
             raise AccessError(
