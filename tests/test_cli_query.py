@@ -124,6 +124,16 @@ def test_two_vertices_are_not_dropped_as_a_header():
     assert "comment lines: 1" in invoke(command, input="# mine\nAmes,Boone\n").stderr
 
 
+@pytest.mark.parametrize("command", ["query typo.pool connected --pairs -", "annotate typo.pool -"])
+def test_a_first_row_with_a_typo_is_not_dropped_in_silence(command):
+    run("build - typo.pool", input="a 1\n1 2\n")
+    assert "'typo' is not in the graph" in refusal(command, input="a typo\n1 2\n")
+    assert "(1O, 2O) was taken as a header" in invoke(command, input="1O 2O\n1 2\n").stderr
+    told = invoke(f"{command} --header", input="a typo\n1 2\n")
+    assert told.exit_code == 0
+    assert "header" not in told.stderr
+
+
 def test_names_that_look_like_options_or_numbers():
     run("build - signed.pool", input="-1 -20\n-20 3\n")
     assert run("query signed.pool connected -1 3") == "true\n"

@@ -126,3 +126,15 @@ def test_the_tests_of_networkx_pass_and_reach_us(tmp_path):
     assert result.returncode == 0, result.stdout
     assert not re.search("xfailed|skipped", result.stdout)
     assert sorted(json.loads((tmp_path / "calls.json").read_text())) == FUNCTIONS
+
+
+@pytest.mark.parametrize("has_oracle", [False, True])
+def test_a_stored_tuple_is_asked_for_as_a_tuple(has_oracle):
+    grid = nx.grid_2d_graph(3, 3)
+    with pmgraph.create(None, grid) as pool:
+        if has_oracle:
+            pool.build_connectivity()
+        assert nx.node_connected_component(pool.graph, (0, 0)) == set(map(str, grid))
+        assert list(nx.bridges(pool.graph, root=(0, 0))) == []
+        with pytest.raises(KeyError, match="is not in the graph"):
+            nx.node_connected_component(pool.graph, (9, 9))

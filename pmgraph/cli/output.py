@@ -49,6 +49,10 @@ def note_view(holder: Any, asked_for: str | None) -> None:
 
 def note_left_out(report: Mapping[str, Any]) -> None:
     """Whoever matches answers to lines must know which lines got none."""
+    if titles := report.get("assumed_header"):
+        note(
+            f"Note: the first row ({titles:.200}) was taken as a header; --header or --no-header settles it."
+        )
     counts = {what: report.get(what) for what in ("title_lines", "comment_lines", "repeated_headers")}
     if any(counts.values()):
         listed = (f"{what.replace('_', ' ')}: {count:,}" for what, count in counts.items() if count)

@@ -14,7 +14,7 @@ from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.names import Names
 from pmgraph.graphs.words import Words
 from pmgraph.readers import Table, open_table
-from pmgraph.readers.columns import find_column
+from pmgraph.readers.columns import find_column, named_ends
 from pmgraph.readers.options import Column
 from pmgraph.readers.source import Place
 
@@ -64,17 +64,24 @@ def as_names(names: Names, values: list[Any]) -> NDArray[Any]:
 
 @contextmanager
 def open_pairs(source: Any, names: Names, **reader_options: Any) -> Iterator[Table]:
-    """Like `open_table`, but two vertices are never taken for a header unasked."""
+    """Like `open_table`, but a row with a vertex is never taken for a header unasked."""
     columns = reader_options.get("columns") or ()
     is_settled = reader_options.get("header") is not None or any(isinstance(one, str) for one in columns)
     with open_table(source, **reader_options) as table:
         if table.header and table.delimiter and not is_settled:
             titles = [title for position, title in enumerate(table.header) if position in table.ends]
-            if all(names.parse(title) in names for title in titles):
+            unknown = [title for title in titles if names.parse(title) not in names]
+            if not unknown:
                 raise InputError(
                     f"the first row looks like a header, but {' and '.join(map(repr, titles))} are vertices: "
                     "say which it is with header=True or False (--header, --no-header)"
                 )
+            if len(unknown) < len(titles) and table.header[0] and not named_ends(table.header):
+                raise NotFoundError(
+                    f"the first row: vertex {unknown[0]!r} is not in the graph; "
+                    "if the row is a header, say so with header=True (--header)"
+                )
+            table.report["assumed_header"] = ", ".join(titles)
         yield table
 
 

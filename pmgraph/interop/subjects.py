@@ -53,6 +53,7 @@ class Subject:
     def __init__(self, graph: Graph | Numbered, kind: str) -> None:
         stored = _stored_oracle(graph, kind) if isinstance(graph, Graph) else None
         self._numbered: Numbered | None = None
+        self._names = graph.names if isinstance(graph, Graph) else None
         self.oracle: Any = stored
         if stored is None:
             if isinstance(graph, Graph):
@@ -65,10 +66,9 @@ class Subject:
 
     def vertex(self, node: Any) -> Any:
         """Raises KeyError for an unknown node."""
-        if self._numbered:
-            return self._numbered.positions[node]
-        names = self.oracle.graph.names
-        return names.name_of(names.id_of(node))
+        if self._names is not None:  # which know (0, 0) by its stored spelling too
+            node = self._names.name_of(self._names.id_of(node))
+        return self._numbered.positions[node] if self._numbered else node
 
     def loops(self) -> list[Any]:
         """The vertices that have a self-loop, which a pool does not store."""

@@ -61,6 +61,8 @@ def _from_text(
             is_title = title.casefold() in _USUAL_TITLES and names.parse(title) not in names
             if isinstance(column, str) or (is_title if options.header is None else options.header):
                 rows = rows[1:]
+                if options.header is None and not isinstance(column, str):
+                    report["assumed_header"] = title
         if position is not None and len(rows):
             vertices = text.names(rows.column(position), rows.place).strings()
             yield Questions([as_names(names, vertices)], rows.place)
