@@ -13,6 +13,7 @@ from pmgraph.errors import InputError
 from pmgraph.graphs.words import Words
 from pmgraph.readers.columns import Selection, select
 from pmgraph.readers.options import Options
+from pmgraph.readers.shapes import MATRIX, is_matrix
 from pmgraph.readers.source import BATCH_ROWS, Batch, Report, Source, rows_from
 from pmgraph.readers.values import Values, as_list, attribute_values, to_names
 
@@ -47,6 +48,9 @@ def read_pairs(pairs: Iterable[Any], options: Options) -> Source:
     label, rest = "the edges", iter(pairs)
     first = list(islice(rest, 1))
     width = _width(first[0]) if first else 2**31
+    is_square = isinstance(pairs, list | tuple) and len(pairs) == width == 3  # wider rows are refused below
+    if is_square and not options.columns and is_matrix(list(pairs)):
+        raise InputError(f"{label}: {MATRIX}")
     selection = select(label, None, max(width, 2), options)
     wanted, rows = positions(selection), chain(first, rest)
     # A third value is a weight or a key. More than that may be a list of neighbors, or a transposed array.

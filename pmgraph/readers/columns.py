@@ -10,6 +10,8 @@ from typing import Any
 from pmgraph.errors import InputError
 from pmgraph.readers.options import Column, Options, is_column
 
+CHOOSE = "choose the endpoints with the option columns"
+
 # In order of trust: where a table has several of these pairs, the earliest wins.
 _ENDS = (
     ("source", "target"),
@@ -35,9 +37,18 @@ _ENDS = (
     ("subject", "object"),
 )
 # These may as well be times or coordinates, so they count only beside a word for a vertex.
-_WEAK_ENDS = (("start", "end"), ("1", "2"), ("0", "1"), ("a", "b"), ("left", "right"), ("l", "r"), ("i", "j"))
+_WEAK_ENDS = (
+    ("start", "end"),
+    ("1", "2"),
+    ("0", "1"),
+    ("a", "b"),
+    ("left", "right"),
+    ("l", "r"),
+    ("i", "j"),
+    ("f", "t"),
+)
 _VERTEX_WORDS = re.compile(r"(node|vertex|id|name|label|v|n|protein|gene|user|interactor|bus)*")
-_ROW_NUMBER = re.compile(r"(edge|link|row)?(id|index|no\.?|#)")
+_ROW_NUMBER = re.compile(r"(edge|link|row|line|branch)?(id|index|no\.?|number|#)|edge|link|line|branch")
 _EDGE_VALUES = {"weight", "length", "distance", "cost", "score", "count", "time", "timestamp", "date", "type"}
 _PARTS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W\d_]+")
 
@@ -104,7 +115,7 @@ def likely_ends(header: Sequence[str]) -> list[tuple[int, int]]:
 def words_of(name: str) -> list[str]:
     """The parts of a column's name, however they are joined."""
     words = [word.casefold() for word in _PARTS.findall(name[:80])]
-    joined = re.fullmatch(r"(.+?)((?:node|vertex|id)+)", words[0]) if len(words) == 1 else None
+    joined = re.fullmatch(r"(.+?)((?:node|vertex|id|bus)+)", words[0]) if len(words) == 1 else None
     return list(joined.groups()) if joined else words
 
 

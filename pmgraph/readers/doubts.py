@@ -8,14 +8,14 @@ from __future__ import annotations
 import re
 from itertools import combinations
 
+from pmgraph.readers.columns import CHOOSE
 from pmgraph.readers.delimiters import Cells
 from pmgraph.readers.numbers import MISSING, is_count, is_number
 
-_CHOOSE = "choose the endpoints with the option columns"
 _FRACTION = re.compile(r"-?\d*[.,]0*[1-9]\d*")
 _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ARROW = re.compile(r"<?[-=]+>?|\u2192")
-_LEAST_MATRIX = 4
+_LEAST_REPEATS = 8
 _COMPARED_COLUMNS = 16
 
 
@@ -24,41 +24,62 @@ def has_arrows(rows: list[Cells]) -> bool:
     return bool(rows) and all(len(row) > 2 and _ARROW.fullmatch(row[1]) for row in rows)
 
 
-def doubt_about_ends(rows: list[Cells], ends: tuple[int, int]) -> str | None:
+def doubt_about_ends(rows: list[Cells], ends: tuple[int, int], is_spaced: bool) -> str | None:
     """Why these columns, which were only assumed, may not be the endpoints."""
     rows = [row for row in rows if len(row) > max(ends)]
     if not rows:
         return None
     width = min(map(len, rows))
-    if _LEAST_MATRIX <= len(rows) <= width and all(set(row[1:]) <= {"0", "1", "0.0", "1.0"} for row in rows):
-        return f"it looks like an adjacency matrix: convert it to a list of edges, or {_CHOOSE}"
-    if all(re.fullmatch(r"[(\[][^)\]]+", row[0]) and re.search(r"[)\]],?$", "".join(row)) for row in rows):
-        return f"its rows are in brackets, which would be part of the names: remove them, or {_CHOOSE}"
-    if all(row[0].endswith(":") for row in rows):
-        return f"it looks like lists of neighbors: convert it to a list of edges, or {_CHOOSE}"
+    if all(re.fullmatch(r"[(\[][^)\]]+", row[0]) and re.search(r"[)\]]", "".join(row)) for row in rows):
+        return (
+            "its rows or names are in brackets, which the delimiter splits: remove them, write the file "
+            f"with tabs between the names, or {CHOOSE}"
+        )
+    if is_spaced and _has_split_names(rows):
+        return f"its names seem to contain spaces: put them in quotes or tabs between them, or {CHOOSE}"
     columns = [{row[position] for row in rows} for position in range(min(width, _COMPARED_COLUMNS))]
     measured = [
         end for end in ends if _are_numbers(columns[end]) and any(map(_FRACTION.fullmatch, columns[end]))
     ]
     if width > 2 and len(measured) == 1:
-        return f"column {measured[0]} holds fractions: {_CHOOSE}"
+        return f"column {measured[0]} holds fractions: {CHOOSE}"
     if better := _likelier_ends(columns, ends):
         return (
-            f"columns {better[0]} and {better[1]} share names, and {ends[0]} and {ends[1]} do not: {_CHOOSE}"
+            f"columns {better[0]} and {better[1]} share names, and {ends[0]} and {ends[1]} do not: {CHOOSE}"
         )
     return None
 
 
 def doubt_about_names(rows: list[Cells], ends: tuple[int, int]) -> str | None:
-    """A data frame writes 2 as 2.0 in a column that once had a gap, and those are different names."""
+    """Why a vertex may be spelled one way in one column, and another way in the other."""
     columns = [[row[end] for row in rows if end < len(row)] for end in ends]
+    for mark in ";,":
+        firsts, seconds = ([name.endswith(mark) for name in column] for column in columns)
+        if any(seconds) and all(seconds[:-1]) and not any(firsts):
+            return (
+                f"its rows end with {mark!r}, which would be part of names like {columns[1][0]!r:.60}: "
+                f"remove it, or {CHOOSE} to take them as written"
+            )
+    # A data frame writes 2 as 2.0 in a column that once had a gap.
     for integers, floats in (columns, columns[::-1]):
         if floats and all(map(is_count, integers)) and all(map(_WHOLE_FLOAT.fullmatch, floats)):
             return (
                 f"one column has names like {integers[0]} and the other like {floats[0]}, which would be "
-                f"different vertices: save both as integers, or {_CHOOSE} to take them as written"
+                f"different vertices: save both as integers, or {CHOOSE} to take them as written"
             )
     return None
+
+
+def doubt_about_row_numbers(rows: list[Cells], is_titled: bool) -> str | None:
+    """A first column that counts the rows, and has nothing in common with the second as the third has."""
+    if len(rows) < (2 if is_titled else 3) or min(map(len, rows)) < 3:
+        return None
+    if not any(all(row[0] == str(i) for i, row in enumerate(rows, base)) for base in (0, 1)):
+        return None
+    first, second, third = ({row[position] for row in rows} for position in range(3))
+    if first & second or 2 * len(second & third) < max(len(second), len(third)):
+        return None
+    return f"column 0 seems to number the rows, and columns 1 and 2 share names: {CHOOSE}"
 
 
 def is_size_line(rows: list[Cells], width: int, total: int) -> bool:
@@ -72,6 +93,18 @@ def is_size_line(rows: list[Cells], width: int, total: int) -> bool:
     # In a sparse graph an edge may well have these very numbers.
     is_unlike_an_edge = len(rows[0]) != width or (width == 2 and m > n + 1)
     return m == total - 1 and max(map(int, names)) <= n and is_unlike_an_edge
+
+
+def _has_split_names(rows: list[Cells]) -> bool:
+    """Whether networkx's dictionary comes late, or the first two words always go together."""
+    starts = [next((i for i, cell in enumerate(row) if re.match(r"\{['}]", cell)), 0) for row in rows]
+    if min(starts) > 2:
+        return True
+    if len(rows) < _LEAST_REPEATS or not all(len(row) > 2 and row[2][:1].isalpha() for row in rows):
+        return False
+    pairs, words = {(row[0], row[1]) for row in rows}, {cell for row in rows for cell in row[:2]}
+    are_apart = len(dict(pairs)) == len(pairs) and not any(map(is_number, words))
+    return are_apart and len(words) > 1.5 * len(pairs) > 3 and 3 * len(pairs) <= len(rows)
 
 
 def _are_numbers(cells: set[str]) -> bool:

@@ -11,12 +11,19 @@ from numpy.typing import NDArray
 from pmgraph.errors import InputError
 from pmgraph.graphs.words import Words
 from pmgraph.readers.columns import Selection, likely_ends, select
-from pmgraph.readers.delimiters import declared_delimiter, detect_delimiter
-from pmgraph.readers.doubts import doubt_about_ends, doubt_about_names, has_arrows, is_size_line
-from pmgraph.readers.layout import ENDS_ROW, detect_layout, unclear_header
+from pmgraph.readers.delimiters import SAMPLE_ROWS, declared_delimiter, detect_delimiter, sample
+from pmgraph.readers.doubts import (
+    doubt_about_ends,
+    doubt_about_names,
+    doubt_about_row_numbers,
+    has_arrows,
+    is_size_line,
+)
+from pmgraph.readers.layout import ENDS_ROW, detect_layout, is_header_word, unclear_header
 from pmgraph.readers.numbers import NumberColumn, is_number
 from pmgraph.readers.options import DELIMITERS, Options
 from pmgraph.readers.rows import Dialect, Indices, Rows, read_rows, sample_rows
+from pmgraph.readers.shapes import doubt_about_shape
 from pmgraph.readers.source import Batch, Report, Source
 from pmgraph.readers.text import Text
 
@@ -35,7 +42,10 @@ class TextTable:
         self._skip_long_preamble(comments)
         delimiter = options.delimiter or declared or _FORMAT_DELIMITERS.get(options.format or "")
         self.dialect = Dialect(delimiter or detect_delimiter(text, comments), comments)
+        self._refuse_other_shapes()
         self.layout = layout = detect_layout(text, self.dialect, options)
+        if layout.title_rows:
+            self._refuse_other_shapes(layout.title_rows)
         if layout.width < 2:
             raise text.error(
                 int(sample_rows(text, self.dialect, 1).lines[0]),
@@ -166,12 +176,26 @@ class TextTable:
         if not options.columns and has_arrows(layout.rows):
             options = replace(options, columns=(0, 2))
         selection = select(label, layout.header, widest, options)
-        if not options.columns:
-            are_named = layout.header and likely_ends(layout.header)
-            doubt = None if are_named else doubt_about_ends(layout.rows, selection.ends)
+        if not self._options.columns:
+            are_known = options.columns or (layout.header and likely_ends(layout.header))
+            doubt = None if are_known else self._doubt_about_ends(selection.ends)
             if doubt := doubt or doubt_about_names(layout.rows, selection.ends):
                 raise InputError(f"{label}: {doubt}")
         return selection
+
+    def _doubt_about_ends(self, ends: tuple[int, int]) -> str | None:
+        header, rows = self.layout.header, self.layout.rows
+        doubt = doubt_about_ends(rows, ends, self.dialect.delimiter == " ")
+        if doubt or ends != (0, 1) or (header and all(map(is_header_word, header[:2]))):
+            return doubt
+        return doubt_about_row_numbers(rows, bool(header or self.layout.title_rows))
+
+    def _refuse_other_shapes(self, title_rows: int = 0) -> None:
+        if not self._options.columns:
+            rows = sample(self._text, self.dialect)[0]
+            is_whole = self._text.head()[1] and len(rows) < SAMPLE_ROWS
+            if doubt := doubt_about_shape(rows[title_rows:], is_whole):
+                raise InputError(f"{self._text.label}: {doubt}")
 
     def _refuse_size_line(self, total: int) -> None:
         is_told = self._options.header is not None or self._options.skip_lines is not None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ import numpy as np
 from pmgraph.errors import Error, InputError, MissingDependencyError
 from pmgraph.graphs.words import Words
 from pmgraph.readers.arrays import Piece, from_columns, positions
-from pmgraph.readers.columns import select
+from pmgraph.readers.columns import likely_ends, select
+from pmgraph.readers.delimiters import SAMPLE_ROWS
 from pmgraph.readers.options import Options
+from pmgraph.readers.shapes import MATRIX, is_matrix
 from pmgraph.readers.source import BATCH_ROWS, Source
 from pmgraph.readers.streams import Stream
-from pmgraph.readers.values import Values
+from pmgraph.readers.values import Values, as_list
 
 _READ_BUFFER = 1 << 20
 
@@ -34,7 +37,19 @@ class Frame:
 
     def source(self, options: Options) -> Source:
         selection = select(self.label, self.header, len(self.header), options)
-        return from_columns(self.label, self.kind, selection, self.pieces(positions(selection)), self.rows)
+        may_be_matrix = len(self.header) - self.rows in (0, 1) and self.rows > 2
+        is_doubtful = may_be_matrix and not options.columns and not likely_ends(self.header)
+        pieces = (self._unless_matrix if is_doubtful else self.pieces)(positions(selection))
+        return from_columns(self.label, self.kind, selection, pieces, self.rows)
+
+    def _unless_matrix(self, wanted: list[int]) -> Iterator[Piece]:
+        """The pieces of a table that is square, but for a first column of labels."""
+        corner = range(len(self.header) - self.rows, len(self.header))[:SAMPLE_ROWS]
+        pieces = self.pieces(sorted({*wanted, *corner}))
+        first = next(pieces)
+        if is_matrix(list(zip(*(as_list(first[at])[:SAMPLE_ROWS] for at in corner), strict=True))):
+            raise InputError(f"{self.label}: {MATRIX}")
+        return chain([first], pieces)
 
 
 def pandas_frame(frame: Any) -> Frame:
@@ -72,6 +87,7 @@ def arrow_frame(table: Any) -> Frame:
         "arrow",
         reader.schema.names,
         lambda wanted: _pieces(label, reader, wanted, wanted),
+        getattr(table, "num_rows", 0),
         types=reader.schema.types,
     )
 

@@ -7,18 +7,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from pmgraph.readers.columns import likely_ends, named_ends, normal_name, words_of
 from pmgraph.readers.delimiters import MAX_TITLE_ROWS, Cells, sample, usual_width
-from pmgraph.readers.numbers import MISSING, is_count, is_number
+from pmgraph.readers.numbers import DATE, MISSING, is_count, is_number
 from pmgraph.readers.options import Options
 from pmgraph.readers.rows import Dialect, split
 from pmgraph.readers.text import Text
 
 ENDS_ROW = "#%{"  # after the endpoints: a remark, or the dictionary that networkx writes
 _MAX_METADATA_ROWS = 8  # that could pass for edges, above a header with usual names
-_DATE = re.compile(r"\d{1,4}[-/]\d\d?[-/]\d{1,4}")
 _DIGITS = re.compile(r"\d+")
 _HEADER_WORDS = frozenset(
     """account actor address airport article author bus character child city code company customer device
@@ -53,8 +52,7 @@ def detect_layout(text: Text, dialect: Dialect, options: Options) -> Layout:
         else:
             return Layout(header, line, lines[start] if start else text.line, top.width, start, rows[start:])
     header, data = rows[index], rows[index + 1 :]
-    is_counted = all(row[0] == str(i) and len(row) == len(header) + 1 for i, row in enumerate(data, 1))
-    if data and is_counted and text.head()[0].startswith(b'"'):  # R has no name for its row numbers
+    if top.has_row_names(index):
         header = ["", *header]
     after = lines[index] + 1 + sum(cell.count("\n") for cell in header)
     unnamed = (row[len(header) : top.width] for row in data)
@@ -121,10 +119,37 @@ class _Top:
                     is_odd and "" not in row[:2] and (are_numbered or (len(row) == 1 and " " in row[0]))
                 )
             if is_title and self._could_be_edge(index + 1):
+                self._refuse_edges_as_titles(index + 1)
                 return index + 1
             if not is_odd:
                 break
         return 0
+
+    def has_row_names(self, index: int) -> bool:
+        """Whether the header lacks a name for the first column, as R's does, and not for the last."""
+        header, data = self._rows[index], self._rows[index + 1 :]
+        if not data or not all(len(row) == len(header) + 1 > 2 and is_count(row[0]) for row in data):
+            return False
+        numbers = [int(row[0]) for row in data]
+        if any(a >= b for a, b in pairwise(numbers)):
+            return False
+        is_counted = numbers == list(range(1, len(data) + 1))
+        if (is_counted and self._text.head()[0].startswith(b'"')) or not all(_is_value(r[-1]) for r in data):
+            return is_counted or not is_number(data[0][1])
+        first, second = (likely_ends(header) or [(0, 1)])[0]
+        plain, shifted = (
+            bool({row[first + by] for row in data} & {row[second + by] for row in data}) for by in (0, 1)
+        )
+        if plain != shifted or not is_counted:
+            return shifted and not plain
+        columns = self._options.columns
+        if not columns or not all(isinstance(column, int) for column in columns):
+            raise self._text.error(
+                self._lines[index],
+                "the header has one field fewer than the rows, whose first may be a row number: "
+                "give the endpoints' positions, from 0, with the option columns",
+            )
+        return False
 
     def commented_header(self, start: int) -> tuple[Cells | None, int]:
         """A last comment before the data that names its columns, as "# FromNodeId ToNodeId" does."""
@@ -135,6 +160,19 @@ class _Top:
         cells = rows.cells(0) if names != comment and len(rows) == 1 else []
         is_header = self._has_wanted(cells) if self.wanted else named_ends(cells)
         return (cells, line) if is_header and len(cells) == self.width else (None, 0)
+
+    def _refuse_edges_as_titles(self, count: int) -> None:
+        """Two words, of which one is a vertex, may be an edge with another delimiter."""
+        names = {name for row in self._rows[count:] for name in self._ends_of(row)}
+        for index in range(0 if self._options.header or self._options.skip_lines is not None else count):
+            words = re.findall(r"[^\s,;|]+", " ".join(self._rows[index]))
+            known = [w for w in words[:2] if w in names and (not is_number(w) or is_number(words[0]))]
+            if known and len(words) > 1 and all(map(is_number, words[2:])):
+                raise self._text.error(
+                    self._lines[index],
+                    f"this may be a title, or an edge with another delimiter, as {known[0]!r:.60} is a "
+                    "vertex: correct it, or pass over it with the option skip_lines",
+                )
 
     def _width_of(self, row: Cells) -> int:
         if self._dialect.delimiter != " ":
@@ -203,6 +241,12 @@ class _Top:
         )
         if is_indexed and (row[1:3] == ["0", "1"] or not any(map(is_number, row))):
             return True  # a data frame has no name for its row numbers
+        if below and len(row) == self.width > 1 and row == list(map(str, range(len(row)))):
+            # A data frame numbers the columns that have no names.
+            are_text = [
+                not any(map(is_number, column)) for column in zip(*map(self._ends_of, below), strict=True)
+            ]
+            return all(are_text) or (any(are_text) and self._dialect.delimiter != " ")
         ends = self._ends_of(row)
         if self._widths[index] != self.width or not below or not ends[1] or any(map(_is_value, row)):
             return False
@@ -215,7 +259,7 @@ class _Top:
             values = [value for value in values if value.casefold() not in MISSING]
             if values and cell.casefold() not in MISSING and all(map(_is_value, values)):
                 return True
-        return all(map(_is_header_word, ends)) and not any(map(_is_header_word, names))
+        return all(map(is_header_word, ends)) and not any(map(is_header_word, names))
 
     @staticmethod
     def _resembles(first: str, second: str, names: Cells) -> bool:
@@ -232,10 +276,10 @@ class _Top:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or _DATE.match(cell) is not None
+    return is_number(cell) or DATE.match(cell) is not None
 
 
-def _is_header_word(cell: str) -> bool:
+def is_header_word(cell: str) -> bool:
     words = [word for word in words_of(cell) if word not in ("a", "b", "1", "2")]
     return bool(words) and all(
         word.removesuffix("s") in _HEADER_WORDS or word in _HEADER_WORDS for word in words

@@ -17,6 +17,7 @@ from pmgraph.readers.text import readable_words
 
 MAX_EDGES = 2**48
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-", "?"})
+DATE = re.compile(r"\d{1,4}[-/]\d\d?[-/]\d{1,4}")
 
 _NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
 _COUNT = re.compile(r"\+?[0-9]{1,30}")
@@ -34,6 +35,16 @@ def is_number(text: str) -> bool:
 
 def is_count(text: str) -> bool:
     return _COUNT.fullmatch(text) is not None
+
+
+def not_a_number(value: object) -> str:
+    """The end of the message about an attribute's value."""
+    if not DATE.match(str(value)) and str(value) != "NaT":
+        return "which is not a number"
+    return (
+        "which is a date, not a number: convert the column to years, or to numbers like 20240131, "
+        "as pandas.to_datetime(column).dt.strftime('%Y%m%d').astype(float) does"
+    )
 
 
 def declared_count(place: str, text: str | int, what: str) -> int:
@@ -101,7 +112,7 @@ class NumberColumn:
         try:
             return float(plain.translate({44: 46, 46: 44}) if decimal == "," else plain)
         except ValueError:
-            fault = "which is not a number"
+            fault = not_a_number(text)
             if not self._is_told and is_number(text):
                 fault = "whose decimal mark is not clear: set the option decimal to '.' or ','"
             raise InputError(f"{place(row)}: attribute {self._name!r} is {text!r:.40}, {fault}") from None

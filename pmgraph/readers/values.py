@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pmgraph.errors import InputError
 from pmgraph.graphs.names import plain
 from pmgraph.graphs.words import Integers, Words, as_64_bits
-from pmgraph.readers.numbers import NumberColumn
+from pmgraph.readers.numbers import NumberColumn, not_a_number
 from pmgraph.readers.source import Place, Source
 
 Values = NDArray[Any] | list[Any] | Words
@@ -100,5 +100,5 @@ def _number(name: str, value: Any, row: int, place: Place) -> int | float:
         return float(value)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
-            f"{place(row)}: attribute {name!r} is {value!r:.80}, which is not a number"
+            f"{place(row)}: attribute {name!r} is {value!r:.80}, {not_a_number(value)}"
         ) from None
