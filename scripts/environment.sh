@@ -11,9 +11,8 @@ prepare() {
     fingerprint=$(cd "$root" && cat pyproject.toml setup.py native/*.* native/api/* | cksum)
     if [ "$(cat "$stamp" 2>/dev/null)" != "$fingerprint" ] || ! compgen -G "$root/pmgraph/_native*.so" >/dev/null; then
         echo "Installing pmgraph into $venv ..." >&2
-        rm -f "$venv"/installed-*
         pip install --quiet --disable-pip-version-check --editable "$root${extras:+[$extras]}"
-        echo "$fingerprint" >"$stamp"
+        for extra in "" "$extras" ${extras//,/ }; do echo "$fingerprint" >"$venv/installed-$extra"; done
     fi
 }
 

@@ -1,5 +1,7 @@
 """The examples in the manual run, page by page, and its links lead somewhere."""
 
+import doctest
+import importlib
 import re
 import subprocess
 import sys
@@ -26,3 +28,13 @@ def test_examples_run(page, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+SOURCES = [path for path in sorted((ROOT / "pmgraph").rglob("*.py")) if ">>> " in path.read_text()]
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.stem)
+def test_docstring_examples_run(path):
+    name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    result = doctest.testmod(importlib.import_module(name))
+    assert result.attempted and not result.failed
