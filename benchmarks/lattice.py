@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
 
 import pmgraph
 from benchmarks.harness import Bench, build, row
@@ -13,6 +16,7 @@ from benchmarks.watch import build_step, watch
 
 COMPONENTS_PER_SITE = (3 * math.sqrt(3) - 5) / 2
 BRIDGES_PER_BOND = 1 / 4
+QUERIES = 10_000
 REFERENCE_SIDE = 2048  # the tolerances are for this side; a smaller sample scatters more
 
 
@@ -42,3 +46,28 @@ def billion_sites(bench: Bench) -> Iterator[Table]:
     distance = abs(bridges - BRIDGES_PER_BOND)
     table.add(f"bridges a bond at side {side} ({bridges:.5f}), off by", distance, most=0.001 * scatter)
     yield table
+
+
+@row
+def query_growth(bench: Bench) -> Iterator[Table]:
+    table = Table(
+        "Queries on critical lattices, us each", ["sites", "component, k = 16", "articulation, k = 32"]
+    )
+    for side in (max(16, round(side * math.sqrt(bench.scale))) for side in (256, 1024, 4096)):
+        with pmgraph.create(None, critical(side)) as pool:
+            sites = np.random.default_rng(0).integers(side**2, size=QUERIES).tolist()
+            asks = (
+                build(pool, "connectivity", k=16).component,
+                build(pool, "biconnectivity", k=32).is_articulation_point,
+            )
+            table.add(
+                side**2,
+                *(bench.time(partial(one_by_one, ask, sites)).seconds / QUERIES * 1e6 for ask in asks),
+            )
+    yield table
+
+
+def one_by_one(ask: Callable[[int], object], sites: list[int]) -> None:
+    """A batch would share local graphs, and more so in a small lattice."""
+    for site in sites:
+        ask(site)
