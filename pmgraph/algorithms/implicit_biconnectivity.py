@@ -36,6 +36,8 @@ def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> B
     window or map.
     """
     hub_degree = max(_HUB_DEGREE_PER_K * k, _MIN_HUB_DEGREE)
+    if as_published:  # under a power law, hubs thin out more slowly than their least degree grows
+        hub_degree = max(hub_degree, k * k // 8)
     sampled = sampled_centers(
         run, graph, k, seed, not as_published, hub_degree if graph.max_degree > hub_degree else 0
     )
