@@ -8,8 +8,6 @@
 #error "pools are little-endian"
 #endif
 
-/* Reading the clock takes longer than a fast device's write, so delay is paid in sums of this size. */
-#define PAYMENT_NS 2000.0
 /* Overshoot is credited to later writes, up to this much: a stopped process earns no free writes. */
 #define MAX_CREDIT_NS 100000.0
 #define MAX_CLOCK_READ_NS 100
@@ -29,11 +27,6 @@ void pm_settle(pm_worker *me) {
     double paid = (double)(now - start) + unseen;
     me->delayed_ns += paid;
     me->owed_ns = MAX(me->owed_ns - paid, -MAX_CREDIT_NS);
-}
-
-static void delay(pm_worker *me, size_t writes) {
-    me->owed_ns += me->write_ns * (double)writes;
-    if (me->owed_ns >= PAYMENT_NS) pm_settle(me);
 }
 
 /* A store and its event happen under one lock, so the trace has the stores' true order. */
@@ -121,7 +114,7 @@ static void store_in_bulk(pm_worker *me, char *target, const char *source, size_
         memmove(target, source, bytes);
     else
         memset(target, 0, bytes);
-    if (me->observed) delay(me, words);
+    delay(me, words);
 }
 
 void pm_copy(pm_worker *me, void *target, const void *source, size_t bytes) {

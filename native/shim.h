@@ -38,6 +38,13 @@ INLINE bool reserve(pm_worker *me, pm_buffer *buffer, size_t bytes) {
     return false;
 }
 
+/* Reading the clock takes longer than a fast device's write, so delay is paid in sums of this size. */
+#define PAYMENT_NS 5000.0
+
+INLINE void delay(pm_worker *me, size_t writes) {
+    if (UNLIKELY(me->observed) && (me->owed_ns += me->write_ns * (double)writes) >= PAYMENT_NS) pm_settle(me);
+}
+
 #define DEFINE_ACCESS(bits)                                                                                  \
     INLINE uint##bits##_t load##bits(pm_worker *me, const uint##bits##_t *source) {                          \
         me->reads++;                                                                                         \
@@ -46,10 +53,10 @@ INLINE bool reserve(pm_worker *me, pm_buffer *buffer, size_t bytes) {
     INLINE void store##bits(pm_worker *me, uint##bits##_t *target, uint##bits##_t value) {                   \
         me->writes++;                                                                                        \
         me->bytes_written += sizeof value;                                                                   \
-        if (UNLIKELY(me->observed))                                                                          \
+        if (UNLIKELY(me->recorder))                                                                          \
             pm_observed_store(me, target, value, sizeof value);                                              \
         else                                                                                                 \
-            __atomic_store_n(target, value, __ATOMIC_RELAXED);                                               \
+            __atomic_store_n(target, value, __ATOMIC_RELAXED), delay(me, 1);                                 \
     }
 DEFINE_ACCESS(8)
 DEFINE_ACCESS(32)
@@ -59,7 +66,8 @@ DEFINE_ACCESS(64)
 INLINE bool swap32(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value) {
     me->writes++;
     me->bytes_written += sizeof value;
-    if (UNLIKELY(me->observed)) return pm_observed_swap(me, target, expected, value);
+    if (UNLIKELY(me->recorder)) return pm_observed_swap(me, target, expected, value);
+    delay(me, 1);
     return __atomic_compare_exchange_n(target, &expected, value, false, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
 }
 

@@ -19,6 +19,7 @@ from pmgraph.nvm.worker import pointer
 from pmgraph.oracles.batches import Batches, OneWorker
 
 FACTS = np.dtype([(name, np.uint32) for name, _ in ffi.typeof("pm_facts").fields])
+_RAW = np.dtype((np.void, FACTS.itemsize))
 NO_SIDE = 2**64 - 1
 Facts = NDArray[np.void]
 Flags = NDArray[np.bool_]
@@ -41,7 +42,8 @@ def names_block(facts: Facts) -> Flags:
 
 def lower_ends(us: Facts, vs: Facts) -> Facts:
     """For each edge, an end whose own block holds it."""
-    return np.where(vs["head"] == us["vertex"], vs, us)
+    both = np.concatenate([us.view(_RAW), vs.view(_RAW)])  # NumPy copies records field by field
+    return both.take(np.arange(len(us)) + len(us) * (vs["head"] == us["vertex"])).view(FACTS)
 
 
 class FactSource:

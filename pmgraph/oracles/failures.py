@@ -97,7 +97,8 @@ def _with_the_rest(
         impacts[owner].append(part)
     for owner in np.flatnonzero(rests == 0).tolist():
         del impacts[owner][0]
-    for owner in np.unique(owners).tolist():
+    unsorted = (np.bincount(owners, minlength=len(totals))[owners] > 1) | (parts > rests[owners])
+    for owner in set(owners[unsorted].tolist()):
         impacts[owner].sort(reverse=True)
     return impacts
 
