@@ -43,7 +43,8 @@ def names_block(facts: Facts) -> Flags:
 def lower_ends(us: Facts, vs: Facts) -> Facts:
     """For each edge, an end whose own block holds it."""
     both = np.concatenate([us.view(_RAW), vs.view(_RAW)])  # NumPy copies records field by field
-    return both.take(np.arange(len(us)) + len(us) * (vs["head"] == us["vertex"])).view(FACTS)
+    ends: Facts = both.take(np.arange(len(us)) + len(us) * (vs["head"] == us["vertex"])).view(FACTS)
+    return ends
 
 
 class FactSource:
