@@ -42,6 +42,21 @@ LARGE = nx.gnm_random_graph(300, 900, seed=1)
         (lambda f: f.write(b"0 1 3\n1 0 2\n2 1 3\n3 0 2\n"), "lists of neighbors"),
         (lambda f: f.write(b"1 2;\n2 3;\n3 1;\n"), "end with ';'"),
         (lambda f: f.write(b"cable,x,y\n1,10,20\n2,20,30\n"), "number the rows"),
+        (lambda f: f.write(b"1,1,2\n2,1,3\n3,2,3\n4,3,4\n"), "number the rows"),
+        (lambda f: pd.DataFrame(EDGES).to_csv(f, header=False), "number the rows"),
+        (
+            lambda f: (
+                pd.DataFrame(LARGE.edges)
+                .sample(frac=1, ignore_index=True, random_state=0)
+                .to_csv(f, header=False)
+            ),
+            "number the rows",
+        ),
+        (
+            lambda f: pd.DataFrame(EDGES, range(500, 578), ["x", "y"]).to_csv(f, index_label="cable"),
+            "number the rows",
+        ),
+        (lambda f: pd.DataFrame(nx.path_graph(30).edges).to_csv(f, header=False), "number the rows"),
         (lambda f: f.write(b"from to\n1 2 3\n2 3 1\n3 4 1\n"), "one field fewer"),
     ],
 )
@@ -50,7 +65,7 @@ def test_the_cause_is_named_and_columns_settles_it(write, cause):
     write(file)
     with pytest.raises(pmgraph.InputError, match=f"{cause}.* option columns"):
         load(file.getvalue())
-    has_labels = file.getvalue().startswith(b",")
+    has_labels = file.getvalue().startswith((b",", b"0,1,2,3,"))
     assert load(file.getvalue(), columns=(0, 1), header=has_labels or None).n > 0
 
 
@@ -69,6 +84,56 @@ def test_a_matrix_in_memory_is_refused(source):
     with pytest.raises(pmgraph.InputError, match="adjacency matrix"):
         Loaded(source)
     assert Loaded(source, columns=(1, 2)).n > 0
+
+
+@pytest.mark.parametrize("graph", [KARATE, LARGE])
+def test_a_matrix_of_unknown_length_is_refused(graph):
+    table = pa.table(
+        nx.to_pandas_adjacency(graph).reset_index(drop=True).rename(columns="v{}_".format).add_prefix("x")
+    )
+    file = io.BytesIO()
+    with pa.ipc.new_file(file, table.schema) as writer:
+        writer.write_table(table, max_chunksize=7)
+    for source in (table.to_reader(7), io.BytesIO(file.getvalue())):
+        with pytest.raises(pmgraph.InputError, match="adjacency matrix"):
+            Loaded(source)
+    rows = pa.table({"p": EDGES[:, 0], "q": EDGES[:, 1], "r": EDGES[:, 0] % 3})
+    assert Loaded(rows.to_reader(7)).edges() == sorted(KARATE.edges)
+
+
+def test_row_numbers_in_a_frame_are_no_vertices():
+    frame = pd.DataFrame(EDGES, columns=["x", "y"]).reset_index(names="cable")
+    with pytest.raises(pmgraph.InputError, match="number the rows"):
+        Loaded(frame)
+    assert Loaded(frame, columns=("x", "y")).edges() == sorted(KARATE.edges)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_weighted_paths_and_trees_load_with_a_caution(seed):
+    rng, n = random.Random(seed), 150
+    path = [(v, v + 1, rng.randrange(1000)) for v in range(n)]
+    tree = [(v, rng.randrange(v), rng.randint(1, 5)) for v in range(1, n)]
+    timed = [(u, v, 1700000000 + rng.randrange(10**6)) for u, v, _ in tree]
+    for rows in (path, tree, timed):
+        graph = load(" / ".join(" ".join(map(str, row)) for row in rows))
+        assert graph.edges() == sorted(tuple(sorted(row[:2])) for row in rows)
+        assert "could number the rows" in graph.report["caution"]
+
+
+def test_a_first_row_of_0_and_1_is_never_taken_silently():
+    plain = pd.DataFrame(EDGES + 1)
+    assert "could number the columns" in load(plain.to_csv(index=False)).report["caution"]
+    plain[2] = 0.5
+    text = plain.to_csv(index=False)
+    with pytest.raises(pmgraph.InputError, match=r"pandas.*option header"):
+        load(text)
+    told = load(text, header=True)
+    assert told.edges() == sorted((u + 1, v + 1) for u, v in KARATE.edges)
+    assert "caution" not in told.report | load(text, header=False).report | load("0 1 / 1 2").report
+
+
+def test_two_rows_that_could_be_transposed_get_a_caution():
+    assert "each column could be one" in load("0 5 2 / 7 2 3").report["caution"]
 
 
 @pytest.mark.parametrize(
@@ -110,8 +175,9 @@ def test_an_edge_with_another_delimiter_is_no_title(content):
     assert load(content, skip_lines=1).m == 2
 
 
-def test_a_date_is_refused_with_a_conversion_that_works():
-    frame = pd.DataFrame({"u": [1], "v": [2], "built": np.array(["2024-01-31"], "datetime64[s]")})
+@pytest.mark.parametrize("unit", ["s", "ns"])
+def test_a_date_is_refused_with_a_conversion_that_works(unit):
+    frame = pd.DataFrame({"u": [1], "v": [2], "built": np.array(["2024-01-31"], f"datetime64[{unit}]")})
     for source in (frame, io.StringIO(frame.to_csv(index=False))):
         with pytest.raises(pmgraph.InputError, match=r"is a date.*to_datetime"):
             Loaded(source, attributes=["built"])

@@ -17,6 +17,8 @@ _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ARROW = re.compile(r"<?[-=]+>?|\u2192")
 _LEAST_REPEATS = 8
 _COMPARED_COLUMNS = 16
+_FEW_WEIGHTS = 10
+_FAR_ABOVE = 1000  # as times are
 
 
 def has_arrows(rows: list[Cells]) -> bool:
@@ -71,15 +73,59 @@ def doubt_about_names(rows: list[Cells], ends: tuple[int, int]) -> str | None:
 
 
 def doubt_about_row_numbers(rows: list[Cells], is_titled: bool) -> str | None:
-    """A first column that counts the rows, and has nothing in common with the second as the third has."""
-    if len(rows) < (2 if is_titled else 3) or min(map(len, rows)) < 3:
+    """A first column that counts the rows, before two that could be the endpoints."""
+    if len(rows) < (2 if is_titled else 3) or not _are_counted(rows):
         return None
-    if not any(all(row[0] == str(i) for i, row in enumerate(rows, base)) for base in (0, 1)):
-        return None
-    first, second, third = ({row[position] for row in rows} for position in range(3))
-    if first & second or 2 * len(second & third) < max(len(second), len(third)):
-        return None
-    return f"column 0 seems to number the rows, and columns 1 and 2 share names: {CHOOSE}"
+    first, second, third = ([row[position] for row in rows] for position in range(3))
+    shared = set(second) & set(third)
+    if len(rows) < _LEAST_REPEATS:
+        are_apart = not set(first) & set(second) and 2 * len(shared) >= max(len(set(second)), len(set(third)))
+        has_loops = any(map(str.__eq__, first, second)) and not any(map(str.__eq__, second, third))
+        is_likely = int(first[0]) <= 1 and (are_apart or (has_loops and len(shared) > 1))
+    elif all(map(is_count, second + third)):
+        is_likely = not _are_weighted_links(*([int(cell) for cell in one] for one in (first, second, third)))
+    else:
+        is_likely = not any(map(is_number, second + third))
+    return (
+        f"column 0 seems to number the rows, so the endpoints may be 1 and 2: {CHOOSE}" if is_likely else None
+    )
+
+
+def _are_counted(rows: list[Cells]) -> bool:
+    if min(map(len, rows), default=0) < 3 or not is_count(rows[0][0]):
+        return False
+    return all(row[0] == str(number) for number, row in enumerate(rows, int(rows[0][0])))
+
+
+def _are_weighted_links(first: list[int], second: list[int], third: list[int]) -> bool:
+    """Whether each vertex has one row, as in a path or a tree, and the third column is unlike vertices."""
+    if sum(map(int.__eq__, first, second)) > 1:
+        return False
+    is_chain = 8 * sum(abs(u - v) != 1 for u, v in zip(first, second, strict=True)) <= len(first)
+    if is_chain and len({v - w for v, w in zip(second, third, strict=True)}) > 2:
+        return True
+    are_few = len(set(third)) <= min(_FEW_WEIGHTS, len(set(second)) // 2)
+    return are_few or min(third) > _FAR_ABOVE * max(first + second)
+
+
+def has_numbers_as_titles(rows: list[Cells], delimiter: str) -> bool:
+    """Whether the first row could be 0,1,..., which a data frame writes above columns without names."""
+    return delimiter != " " and len(rows) > 1 and rows[0] == list(map(str, range(len(rows[1]))))
+
+
+def is_unlike_the_rest(rows: list[Cells]) -> bool:
+    """Whether such a first row has a whole number above a column that has none."""
+    below = ([row[position] for row in rows[1:] if position < len(row)] for position in range(len(rows[0])))
+    return any(any(column) and not any(map(is_count, column)) for column in below)
+
+
+def caution_about_ends(rows: list[Cells], is_whole: bool) -> str | None:
+    """What else columns 0 and 1 could have been, where nothing speaks for it."""
+    if is_whole and len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:
+        return "each row was read as an edge, though each column could be one"
+    if len(rows) > 1 and _are_counted(rows):
+        return "column 0 was read as vertices, though it could number the rows"
+    return None
 
 
 def is_size_line(rows: list[Cells], width: int, total: int) -> bool:

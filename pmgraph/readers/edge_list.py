@@ -13,11 +13,14 @@ from pmgraph.graphs.words import Words
 from pmgraph.readers.columns import Selection, likely_ends, select
 from pmgraph.readers.delimiters import SAMPLE_ROWS, declared_delimiter, detect_delimiter, sample
 from pmgraph.readers.doubts import (
+    caution_about_ends,
     doubt_about_ends,
     doubt_about_names,
     doubt_about_row_numbers,
     has_arrows,
+    has_numbers_as_titles,
     is_size_line,
+    is_unlike_the_rest,
 )
 from pmgraph.readers.layout import ENDS_ROW, detect_layout, is_header_word, unclear_header
 from pmgraph.readers.numbers import NumberColumn, is_number
@@ -52,6 +55,7 @@ class TextTable:
                 "there is one field, and an edge needs two: check the options delimiter and format",
             )
         self.selection = self._select()
+        self._doubt_first_row()
         text.skip_to(layout.first_line)
         self._tight_comment: int | None = None
         self._marked_name: str | None = None
@@ -188,7 +192,24 @@ class TextTable:
         doubt = doubt_about_ends(rows, ends, self.dialect.delimiter == " ")
         if doubt or ends != (0, 1) or (header and all(map(is_header_word, header[:2]))):
             return doubt
+        if caution := caution_about_ends(rows, self._text.head()[1] and not header):
+            self._caution(f"{caution} (option columns)")
         return doubt_about_row_numbers(rows, bool(header or self.layout.title_rows))
+
+    def _doubt_first_row(self) -> None:
+        layout, options = self.layout, self._options
+        is_settled = layout.header or options.header is not None or options.skip_lines is not None
+        if is_settled or not has_numbers_as_titles(layout.rows, self.dialect.delimiter):
+            return
+        if is_unlike_the_rest(layout.rows):
+            raise InputError(
+                f"{self._text.label}: the first row may be an edge, or the numbers that pandas gives to "
+                "columns without names: say which by setting the option header to true or false"
+            )
+        self._caution("the first row was read as an edge, though it could number the columns (option header)")
+
+    def _caution(self, text: str) -> None:
+        self._report["caution"] = "; ".join(filter(None, [str(self._report.get("caution", "")), text]))
 
     def _refuse_other_shapes(self, title_rows: int = 0) -> None:
         if not self._options.columns:

@@ -15,6 +15,8 @@ from pmgraph.graphs.words import Words
 from pmgraph.readers.arrays import Piece, from_columns, positions
 from pmgraph.readers.columns import likely_ends, select
 from pmgraph.readers.delimiters import SAMPLE_ROWS
+from pmgraph.readers.doubts import doubt_about_row_numbers
+from pmgraph.readers.layout import is_header_word
 from pmgraph.readers.options import Options
 from pmgraph.readers.shapes import MATRIX, is_matrix
 from pmgraph.readers.source import BATCH_ROWS, Source
@@ -37,19 +39,31 @@ class Frame:
 
     def source(self, options: Options) -> Source:
         selection = select(self.label, self.header, len(self.header), options)
-        may_be_matrix = len(self.header) - self.rows in (0, 1) and self.rows > 2
-        is_doubtful = may_be_matrix and not options.columns and not likely_ends(self.header)
-        pieces = (self._unless_matrix if is_doubtful else self.pieces)(positions(selection))
+        wanted = positions(selection)
+        is_assumed = len(self.header) > 2 and not options.columns and not likely_ends(self.header)
+        pieces = self._checked_pieces(wanted, selection.ends) if is_assumed else self.pieces(wanted)
         return from_columns(self.label, self.kind, selection, pieces, self.rows)
 
-    def _unless_matrix(self, wanted: list[int]) -> Iterator[Piece]:
-        """The pieces of a table that is square, but for a first column of labels."""
-        corner = range(len(self.header) - self.rows, len(self.header))[:SAMPLE_ROWS]
-        pieces = self.pieces(sorted({*wanted, *corner}))
-        first = next(pieces)
-        if is_matrix(list(zip(*(as_list(first[at])[:SAMPLE_ROWS] for at in corner), strict=True))):
+    def _checked_pieces(self, wanted: list[int], ends: tuple[int, int]) -> Iterator[Piece]:
+        """Refuses a table whose first rows show that the assumed columns are not the endpoints."""
+        width = len(self.header)
+        may_be_square = self.rows in (0, width - 1, width)
+        seen = range(min(width, SAMPLE_ROWS + 1) if may_be_square else 3)
+        pieces, first, count = self.pieces(sorted({*wanted, *seen})), [], 0
+        while count < max(SAMPLE_ROWS, 0 if self.rows else width + 1) and (piece := next(pieces, None)):
+            first.append(piece)
+            count += len(piece[0])
+        columns = ([cell for piece in first for cell in as_list(piece[at][:SAMPLE_ROWS])] for at in seen)
+        rows = list(zip(*columns, strict=True))[:SAMPLE_ROWS]
+        total = self.rows or count
+        # A matrix may have a first column of labels.
+        if total > 2 and width - total in (0, 1) and is_matrix([row[width - total :] for row in rows]):
             raise InputError(f"{self.label}: {MATRIX}")
-        return chain([first], pieces)
+        are_titled = all(map(is_header_word, self.header[:2]))
+        cells = [list(map(str, row[:3])) for row in rows]
+        if ends == (0, 1) and not are_titled and (doubt := doubt_about_row_numbers(cells, is_titled=False)):
+            raise InputError(f"{self.label}: {doubt}")
+        return chain(first, pieces)
 
 
 def pandas_frame(frame: Any) -> Frame:

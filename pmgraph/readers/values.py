@@ -82,6 +82,8 @@ def attribute_values(name: str, values: Values, place: Place) -> NDArray[Any]:
     """int64 if all are integers, else float64 with NaN for those that are missing."""
     if isinstance(values, Words):
         return NumberColumn(name)(values, place)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        values = values.astype(str).tolist()  # as objects, nanoseconds would become plain integers
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "biuf":
         items = as_list(values)
         values = np.array([_number(name, item, row, place) for row, item in enumerate(items)])
