@@ -30,6 +30,52 @@ static bool load_by_places(pm_worker *me, const pm_clusters *c, uint32_t cluster
     return true;
 }
 
+/* Lists the arcs of the members from `*done` on, each with its far end as its index. */
+INLINE bool add_level(pm_worker *me, const pm_graph *g, cluster_space *space, uint32_t *done,
+                      size_t *arc_count) {
+    const idset *members = &space->members;
+    for (uint32_t level_end = members->count; *done < level_end;) {
+        FOR_NEIGHBORS (w, me, g, idset_items(members)[*done])
+            if (!PUSH(me, space->arcs, *arc_count, member_arc, w, w, false)) return false;
+        if (!PUSH(me, space->arc_ends, *done, size_t, *arc_count)) return false;
+    }
+    return true;
+}
+
+/* A level at a time, so that its searches can be interleaved. */
+static bool load_by_lanes(pm_worker *me, const pm_clusters *c, uint32_t cluster, cluster_space *space) {
+    idset *members = &space->members;
+    uint32_t via[MAP_BATCH], far[MAP_BATCH];
+    known_way way = {via, 0, cluster};
+    bool is_whole_tree = !c->has_secondary && is_sampled(c, idset_items(members)[0]);
+    size_t arc_count = 0, arc = 0;
+    for (uint32_t done = 0, member = 0; done < members->count; way.depth++) {
+        if (!add_level(me, c->graph, space, &done, &arc_count)) return false;
+        const size_t *ends = space->arc_ends.data;
+        for (member_arc *arcs = space->arcs.data; arc < arc_count;) {
+            member_arc *open[MAP_BATCH];
+            uint32_t count = 0;
+            for (; arc < arc_count && count < MAP_BATCH; arc++) {
+                while (ends[member] <= arc) member++;
+                via[count] = idset_items(members)[member];
+                arcs[arc].index = idset_find(members, far[count] = arcs[arc].vertex);
+                arcs[arc].inside = arcs[arc].index != NONE;
+                open[count] = arcs + arc;
+                count += !arcs[arc].inside;
+            }
+            place places[MAP_BATCH];
+            pm_search_places(me, c, far, count, is_whole_tree && way.depth ? &way : NULL, places);
+            for (uint32_t i = 0; i < count && sound(me, places[i].cluster != NONE) && !failed(me); i++) {
+                open[i]->inside = places[i].cluster == cluster;
+                open[i]->index = open[i]->inside ? idset_add(me, members, far[i]) : places[i].cluster;
+            }
+            if (failed(me) || is_oversized(me, c, members)) return false;
+        }
+    }
+    space->arc_count = arc_count;
+    return true;
+}
+
 /* Takes in the far ends of these arcs whose next step is a member. Each arc's `index` moves to that step. */
 static void adopt_children(pm_worker *me, const pm_clusters *c, cluster_space *space, size_t arc, size_t end,
                            unsigned wanted) {
@@ -58,11 +104,7 @@ static bool load_by_map(pm_worker *me, const pm_clusters *c, cluster_space *spac
     unsigned code = map_at(c->map, idset_items(members)[0]);
     for (uint32_t done = 0; done < members->count;) {
         size_t level_start = arc_count;
-        for (uint32_t level_end = members->count; done < level_end;) {
-            FOR_NEIGHBORS (w, me, c->graph, idset_items(members)[done])
-                if (!PUSH(me, space->arcs, arc_count, member_arc, w, w, false)) return false;
-            if (!PUSH(me, space->arc_ends, done, size_t, arc_count)) return false;
-        }
+        if (!add_level(me, c->graph, space, &done, &arc_count)) return false;
         adopt_children(me, c, space, level_start, arc_count, code = farther(code));
         if (failed(me) || is_oversized(me, c, members)) return false;
     }
@@ -88,8 +130,8 @@ bool pm_load_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster, uint
     cluster_space *space = &space_of(me)->cluster;
     if (!idset_clear(me, &space->members)) return false;
     idset_add(me, &space->members, center);
-    bool mapped = c->map && has_distance(map_at(c->map, center));
-    return mapped ? load_by_map(me, c, space, with_beyond) : load_by_places(me, c, cluster, space);
+    if (c->map && has_distance(map_at(c->map, center))) return load_by_map(me, c, space, with_beyond);
+    return (c->lane_entries && cluster != NONE ? load_by_lanes : load_by_places)(me, c, cluster, space);
 }
 
 /* The clusters of the hubs before and after `hub`, in a cycle by id through those around w's piece. */
@@ -119,7 +161,8 @@ static uint32_t *add_cycle_neighbors(pm_worker *me, const pm_clusters *c, uint32
     return out;
 }
 
-bool pm_load_hub_span(pm_worker *me, const pm_clusters *c, uint32_t hub, hub_span *part, bool visits_pieces) {
+bool pm_load_hub_span(pm_worker *me, const pm_clusters *c, uint32_t hub, hub_span *part, unsigned wanted) {
+    bool visits_pieces = wanted & HUB_PIECES;
     span neighbors = pm_next_span(me, c->graph, hub, part->resume, part->vertices);
     part->count = (uint32_t)(neighbors.end - neighbors.at);
     part->resume = neighbors.resume;
@@ -129,7 +172,11 @@ bool pm_load_hub_span(pm_worker *me, const pm_clusters *c, uint32_t hub, hub_spa
         part->clusters[i] = part->vertices[i];
         if (visits_pieces || !c->map) prefetch_offsets(c->graph, part->vertices[i]);
     }
-    pm_to_clusters(me, c, part->clusters, part->count);
+    if (wanted & HUB_CLUSTERS || !c->map)
+        pm_to_clusters(me, c, part->clusters, part->count);
+    else
+        for (uint32_t i = 0; i < part->count; i++)
+            part->clusters[i] = is_mapped_orphan(map_at(c->map, part->vertices[i])) ? NONE : 0;
     for (uint32_t i = 0; visits_pieces && i < part->count; i++)
         if (part->clusters[i] == NONE) prefetch_neighbors(c->graph, part->vertices[i]);
     return !failed(me);
@@ -139,7 +186,7 @@ static span beyond_hub(pm_worker *me, const pm_clusters *c, uint32_t hub, uint64
                        pm_buffer *beyond) {
     hub_span part;
     part.resume = resume;
-    if (!pm_load_hub_span(me, c, hub, &part, c->piece_cycles) ||
+    if (!pm_load_hub_span(me, c, hub, &part, HUB_CLUSTERS | (c->piece_cycles ? HUB_PIECES : 0)) ||
         !reserve(me, beyond, 2 * sizeof part.clusters))
         return (span){NULL, NULL, 0};
     uint32_t *out = beyond->data;

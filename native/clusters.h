@@ -30,9 +30,10 @@ INLINE bool is_hub(pm_worker *me, const pm_clusters *c, uint32_t v) {
 /* The cluster whose center v is, or NONE. */
 INLINE uint32_t cluster_of_center(pm_worker *me, const pm_clusters *c, uint32_t v) {
     uint32_t run = run_of(c, v);
-    if (!c->first) return primary_of_run(c, run) == v ? run : NONE;
+    if (c->count == c->runs) return primary_of_run(c, run) == v ? run : NONE;
     uint32_t begin = load32(me, c->first + run), end = load32(me, c->first + run + 1);
     if (!sound(me, begin <= end && end <= c->count)) return NONE;
+    if (end - begin == 1) return primary_of_run(c, run) == v ? begin : NONE;
     uint32_t at = (uint32_t)lower_bound(me, c->center, begin, end, v);
     return at < end && c->center[at] == v ? at : NONE;
 }
@@ -43,7 +44,7 @@ INLINE uint32_t cluster_of_hub(pm_worker *me, const pm_clusters *c, uint32_t hub
 }
 
 INLINE uint32_t center_of_cluster(pm_worker *me, const pm_clusters *c, uint32_t cluster) {
-    if (!c->first) return primary_of_run(c, cluster);
+    if (c->count == c->runs) return primary_of_run(c, cluster);
     uint32_t center = load32(me, c->center + cluster);
     return sound(me, center < c->graph->n) ? center : 0;
 }
@@ -74,6 +75,19 @@ INLINE uint32_t orphan_starting_at(pm_worker *me, const pm_clusters *c, uint32_t
 
 /* By a search. For a piece, that search is left in the workspace. */
 place pm_search_place(pm_worker *me, const pm_clusters *c, uint32_t v);
+
+/* Vertex i is adjacent to via[i], which is in `cluster` and `depth` steps from its sampled center. */
+typedef struct {
+    const uint32_t *via;
+    uint32_t depth, cluster;
+} known_way;
+
+/* The same for many vertices, interleaved if there are lanes. `way` may be NULL. */
+void pm_search_places(pm_worker *me, const pm_clusters *c, const uint32_t *vertices, uint32_t count,
+                      const known_way *way, place *out);
+/* The first stored center on the path from a search's start to its entry `end`. */
+place pm_place_on_path(pm_worker *me, const pm_clusters *c, const uint32_t *seen, const uint32_t *parents,
+                       uint32_t end, uint32_t *center);
 
 enum { FIRST_UNKNOWN = -3 }; /* as unsigned, this and what follows are no clusters in a window */
 
@@ -134,7 +148,9 @@ typedef struct {
     uint64_t resume;
     uint32_t count, vertices[SPAN_BUFFER], clusters[SPAN_BUFFER];
 } hub_span;
-bool pm_load_hub_span(pm_worker *me, const pm_clusters *c, uint32_t hub, hub_span *part, bool visits_pieces);
+/* What the caller will look at. Without HUB_CLUSTERS, `clusters` may only tell which are NONE. */
+enum { HUB_CLUSTERS = 1, HUB_PIECES = 2 };
+bool pm_load_hub_span(pm_worker *me, const pm_clusters *c, uint32_t hub, hub_span *part, unsigned wanted);
 
 /* For each vertex some primary center of its component, always the same one; in an orphan, the smallest
  * vertex. A vertex that the flood has reached counts as its source. The searches are interleaved. */

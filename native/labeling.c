@@ -7,7 +7,7 @@ uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *
     uint32_t unions = 0;
     for (uint32_t v = start; v < stop && !failed(me); v++) {
         uint64_t own = load64(me, tour->subtree + v);
-        uint32_t first = low_half(own), low = first, high = first;
+        uint32_t first = low_half(own), low = first, high = first, root = v;
         uint32_t parent = high_half(load64(me, tour->order + first));
         FOR_NEIGHBORS (w, me, g, v) {
             if (w == parent) { /* a second copy of the tree edge is a non-tree edge */
@@ -18,7 +18,7 @@ uint32_t pm_reach(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *
             low = MIN(low, low_half(other));
             if (low_half(other) > high_half(own)) high = MAX(high, low_half(other));
             /* An edge to an ancestor may reach the block's head, so only edges across the tree unite. */
-            if (high_half(other) < first) unions += unite(me, job->sets, v, w, NULL);
+            if (high_half(other) < first) unions += unite(me, job->sets, root, w, &root);
         }
         if (low != high) store64(me, job->reach + first, pack(first - low, high - first));
     }

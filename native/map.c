@@ -123,9 +123,33 @@ static void walk_to_clusters(pm_worker *me, const pm_clusters *c, uint32_t *vert
     }
 }
 
+/* Threads share `known`, and any two of them would store the same value. */
+static void recall_clusters(pm_worker *me, const pm_clusters *c, uint32_t *vertices, uint32_t count) {
+    uint32_t places[MAP_BATCH], unknown[MAP_BATCH], found[MAP_BATCH], missing = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t known = __atomic_load_n(c->known + vertices[i], __ATOMIC_RELAXED);
+        places[missing] = i;
+        unknown[missing] = found[missing] = vertices[i];
+        missing += !known;
+        vertices[i] = known - 1;
+    }
+    walk_to_clusters(me, c, found, missing);
+    for (uint32_t i = 0; i < missing; i++) {
+        vertices[places[i]] = found[i];
+        if (found[i] != NONE) __atomic_store_n(c->known + unknown[i], found[i] + 1, __ATOMIC_RELAXED);
+    }
+}
+
+static void search_for_clusters(pm_worker *me, const pm_clusters *c, uint32_t *vertices, uint32_t count) {
+    place places[MAP_BATCH];
+    if (c->lane_entries) pm_search_places(me, c, vertices, count, NULL, places);
+    for (uint32_t i = 0; i < count; i++)
+        vertices[i] = (c->lane_entries ? places[i] : unmapped_place(me, c, vertices[i])).cluster;
+}
+
 void pm_to_clusters(pm_worker *me, const pm_clusters *c, uint32_t *vertices, size_t count) {
-    for (size_t i = 0; c->map && i < count; i += MAP_BATCH)
-        walk_to_clusters(me, c, vertices + i, (uint32_t)MIN(MAP_BATCH, count - i));
-    for (size_t i = 0; !c->map && i < count && !failed(me); i++)
-        vertices[i] = unmapped_place(me, c, vertices[i]).cluster;
+    for (size_t i = 0; i < count && !failed(me); i += MAP_BATCH)
+        (c->known ? recall_clusters
+         : c->map ? walk_to_clusters
+                  : search_for_clusters)(me, c, vertices + i, (uint32_t)MIN(MAP_BATCH, count - i));
 }

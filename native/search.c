@@ -47,24 +47,29 @@ search_end pm_search(pm_worker *me, const pm_clusters *c, uint32_t v, uint32_t f
     return smallest;
 }
 
-/* The first stored center on the last search's path. */
-static place place_on_path(pm_worker *me, const pm_clusters *c, search_end end, uint32_t *center) {
-    const search_space *space = &space_of(me)->search;
-    const uint32_t *seen = idset_items(&space->seen), *parents = space->parents.data;
+place pm_place_on_path(pm_worker *me, const pm_clusters *c, const uint32_t *seen, const uint32_t *parents,
+                       uint32_t end, uint32_t *center) {
     place result = {NONE, NONE};
-    *center = end.primary;
-    for (uint32_t at = end.index; at != NONE; at = at ? parents[at] : NONE) {
-        uint32_t cluster = c->first || at == end.index ? cluster_of_center(me, c, seen[at]) : NONE;
+    *center = seen[end];
+    for (uint32_t at = end; at != NONE; at = at ? parents[at] : NONE) {
+        uint32_t cluster = c->has_secondary || at == end ? cluster_of_center(me, c, seen[at]) : NONE;
         if (cluster != NONE) result.cluster = cluster, *center = seen[at];
         if (at) result.step = seen[at];
     }
     return result;
 }
 
+static place place_after_search(pm_worker *me, const pm_clusters *c, search_end end, uint32_t *center) {
+    const search_space *space = &space_of(me)->search;
+    *center = end.primary;
+    if (end.index == NONE) return (place){NONE, NONE};
+    return pm_place_on_path(me, c, idset_items(&space->seen), space->parents.data, end.index, center);
+}
+
 place pm_search_place(pm_worker *me, const pm_clusters *c, uint32_t v) {
     if (is_hub(me, c, v)) return (place){cluster_of_hub(me, c, v), NONE};
     uint32_t center;
-    return place_on_path(me, c, pm_search(me, c, v, 0), &center);
+    return place_after_search(me, c, pm_search(me, c, v, 0), &center);
 }
 
 void pm_locate(pm_worker *me, uint64_t start, uint64_t stop, const pm_clusters *clusters,
@@ -73,7 +78,7 @@ void pm_locate(pm_worker *me, uint64_t start, uint64_t stop, const pm_clusters *
     for (uint64_t i = start; i < stop && !failed(me); i++) {
         search_end end = pm_search(me, clusters, vertices[i], 0);
         if (primaries) primaries[i] = end.primary;
-        if (centers) place_on_path(me, clusters, end, centers + i);
+        if (centers) place_after_search(me, clusters, end, centers + i);
     }
 }
 

@@ -48,18 +48,21 @@ static void settle_hub(pm_worker *me, const pm_biconnectivity *o, uint32_t clust
                        pm_tally *tally) {
     const pm_labeling *l = &o->labeling;
     uint32_t weight = 1, hanging = 0, previous = NONE, flags = flags_of(me, l, cluster);
+    bool seeks_blocks = flags & PM_HEADS;
     hub_span part = {0};
     do {
-        if (!pm_load_hub_span(me, o->clusters, hub, &part, true)) return;
+        if (!pm_load_hub_span(me, o->clusters, hub, &part, HUB_PIECES | (seeks_blocks ? HUB_CLUSTERS : 0)))
+            return;
         for (uint32_t i = 0; i < part.count; previous = part.vertices[i++]) {
             uint32_t w = part.vertices[i];
             if (w == previous) continue;
             if (part.clusters[i] != NONE) {
-                uint32_t block = flags & PM_HEADS ? block_of(me, l, part.clusters[i]) : NONE;
+                uint32_t block = seeks_blocks ? block_of(me, l, part.clusters[i]) : NONE;
                 if (block == NONE || head_of(me, l, block) != cluster || load64(me, o->origin + block))
                     continue;
                 store_true_block(me, o, block, (true_block){w, hub, two_edge_of(hub, flags, NONE)});
                 tally->blocks++;
+                seeks_blocks = (flags & PM_HEADS) > 1;
                 continue;
             }
             seat at = pm_seat_of_piece(me, o, w);

@@ -86,7 +86,7 @@ void pm_observed_store(pm_worker *me, void *target, uint64_t value, unsigned byt
     delay(me, 1);
 }
 
-bool pm_observed_swap(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value) {
+bool pm_recorded_swap(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value) {
     lock(me->recorder);
     bool won =
         __atomic_compare_exchange_n(target, &expected, value, false, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);

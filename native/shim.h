@@ -15,7 +15,7 @@
 #define NONE UINT32_MAX
 
 void pm_observed_store(pm_worker *me, void *target, uint64_t value, unsigned bytes);
-bool pm_observed_swap(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value);
+bool pm_recorded_swap(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value);
 
 /* Python sets the status too, to cancel a kernel. */
 INLINE bool failed(const pm_worker *me) { return UNLIKELY(__atomic_load_n(&me->status, __ATOMIC_RELAXED)); }
@@ -42,7 +42,8 @@ INLINE bool reserve(pm_worker *me, pm_buffer *buffer, size_t bytes) {
 #define PAYMENT_NS 5000.0
 
 INLINE void delay(pm_worker *me, size_t writes) {
-    if (UNLIKELY(me->observed) && (me->owed_ns += me->write_ns * (double)writes) >= PAYMENT_NS) pm_settle(me);
+    if (UNLIKELY(me->write_ns > 0) && (me->owed_ns += me->write_ns * (double)writes) >= PAYMENT_NS)
+        pm_settle(me);
 }
 
 #define DEFINE_ACCESS(bits)                                                                                  \
@@ -66,7 +67,7 @@ DEFINE_ACCESS(64)
 INLINE bool swap32(pm_worker *me, uint32_t *target, uint32_t expected, uint32_t value) {
     me->writes++;
     me->bytes_written += sizeof value;
-    if (UNLIKELY(me->recorder)) return pm_observed_swap(me, target, expected, value);
+    if (UNLIKELY(me->recorder)) return pm_recorded_swap(me, target, expected, value);
     delay(me, 1);
     return __atomic_compare_exchange_n(target, &expected, value, false, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
 }

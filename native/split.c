@@ -33,8 +33,37 @@ static void add_center(splitter *s, uint32_t v, bool is_child_of_root, size_t ba
         split_pending(s, base);
 }
 
+/* Finds the next steps of the neighbors of as many of these nodes as one batch holds. Returns how many. */
+static uint32_t look_ahead(splitter *s, const tree_node *tree, uint32_t next, uint32_t count) {
+    pm_worker *me = s->me;
+    const pm_clusters *c = s->clusters;
+    idset *ahead = &s->space->ahead;
+    uint32_t at = next;
+    if (!idset_clear(me, ahead)) return 1;
+    for (uint32_t i = next; c->map && i < count; i++) prefetch_entries(c->graph, tree[i].vertex, c->map, 4);
+    for (; at < count && ahead->count < MAP_BATCH; at++) {
+        uint32_t v = tree[at].vertex, above = tree[tree[at].parent].vertex;
+        if (c->map && !has_distance(map_at(c->map, v))) continue;
+        FOR_NEIGHBORS (w, me, c->graph, v) {
+            if (ahead->count == MAP_BATCH) break;
+            if (c->map ? (map_at(c->map, w) & 7) == farther(map_at(c->map, v)) : w != above)
+                idset_add(me, ahead, w);
+        }
+    }
+    if (c->map) {
+        pm_step_together(me, c, memcpy(s->space->steps, idset_items(ahead), ahead->count * sizeof(uint32_t)),
+                         ahead->count);
+    } else {
+        place places[MAP_BATCH];
+        pm_search_places(me, c, idset_items(ahead), ahead->count, NULL, places);
+        for (uint32_t i = 0; i < ahead->count; i++) s->space->steps[i] = places[i].step;
+    }
+    return at - next;
+}
+
 INLINE bool is_child(splitter *s, uint32_t w, uint32_t v) {
-    return steps_to(s->me, s->clusters, w, v) &&
+    uint32_t looked_up = s->space->ahead.count ? idset_find(&s->space->ahead, w) : NONE;
+    return (looked_up != NONE ? s->space->steps[looked_up] == v : steps_to(s->me, s->clusters, w, v)) &&
            (!s->space->cuts.count || idset_find(&s->space->cuts, w) == NONE);
 }
 
@@ -81,9 +110,12 @@ static void split(splitter *s, uint32_t root, size_t base) {
     size_t top = base;
     uint32_t limit = s->job->max_size;
     if (!PUSH(me, *stack, top, tree_node, root, 0, 0)) return;
-    for (uint32_t next = 0; base + next < top && !failed(me);) {
+    bool looks_ahead = s->clusters->map || s->clusters->lane_entries;
+    for (uint32_t next = 0, covered = 0; base + next < top && !failed(me);) {
         tree_node *tree = (tree_node *)stack->data + base;
         uint32_t v = tree[next].vertex, above = tree[tree[next].parent].vertex, previous = NONE;
+        if (looks_ahead)
+            covered = (covered ? covered : look_ahead(s, tree, next, (uint32_t)(top - base))) - 1;
         next++;
         FOR_NEIGHBORS (w, me, s->clusters->graph, v) {
             bool repeat = w == previous;
@@ -121,5 +153,6 @@ void pm_split(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *c
         split(&s, root, 0);
         split_pending(&s, 0);
     }
+    if (s.space->ahead.count) idset_clear(me, &s.space->ahead);
     batch_flush(me, &s.secondary);
 }

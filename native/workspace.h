@@ -3,11 +3,13 @@
 #define PM_WORKSPACE_H
 
 #include "idset.h"
+#include "map.h"
 
 /* The last search for a center: what it saw in breadth-first order, and each one's parent's index. */
 typedef struct {
     idset seen;
     pm_buffer parents;
+    pm_buffer lanes; /* for many searches at once */
 } search_space;
 
 /* Where a vertex belongs: its cluster, or NONE in a piece; and its next step toward the primary center. */
@@ -37,6 +39,8 @@ typedef struct {
     idset cuts;
     pm_buffer tree, pending;
     size_t pending_count;
+    idset ahead; /* vertices whose next steps were looked up together */
+    uint32_t steps[MAP_BATCH];
 } split_space;
 
 /* The local graph of the loaded cluster; local.h has its nodes. */

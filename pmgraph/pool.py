@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from pmgraph.algorithms import build
-from pmgraph.algorithms.settings import Built, Settings, resolve
+from pmgraph.algorithms.built import Built
+from pmgraph.algorithms.settings import Settings, resolve
 from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.lattice import Lattice

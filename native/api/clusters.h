@@ -1,5 +1,7 @@
 /* The implicit decomposition (section 3 of the paper): centers, the search for them, and clusters. */
 
+enum { PM_BYTES_PER_LANE_ENTRY = 12, PM_MAX_LANE_ENTRIES = 4096 };
+
 /* One primary center lies in each run of k ids, at a hashed place, and needs no storage.
  * The table, if there is one, lists these and all added centers; a center's rank in it is its cluster.
  * Without a table a cluster is numbered by its run. */
@@ -9,9 +11,14 @@ typedef struct pm_clusters {
     uint64_t reciprocal, key; /* reciprocal: (2^64 - 1) / k */
     const uint32_t *first;    /* each run's first cluster, and then `count` */
     const uint32_t *center;
+    bool has_secondary; /* if not, a path meets no center before its end */
+    uint32_t
+        lane_entries; /* the heap for interleaved searches, in queue entries; 0 unless the graph is plain */
     uint32_t hub_degree; /* if not 0, a vertex with more arcs is a cluster by itself, and searches skip it */
     bool piece_cycles;   /* the clusters graph has a cycle through the hubs of each piece */
     uint8_t *map;        /* the distance map, or NULL */
+    uint32_t
+        *known; /* beside a map, or NULL: for each vertex 0, or its cluster plus 1 once a walk found it */
     /* Unless NULL, the clusters graph gives no edges for a cluster above max_size, and lists its center here.
      */
     pm_list *oversized;

@@ -10,6 +10,9 @@ typedef struct {
 /* Points every member at its root, and returns the number of roots. `start` is even. */
 uint32_t pm_flatten(pm_worker *me, uint32_t start, uint32_t stop, const pm_sets *sets);
 void pm_unite_neighbors(pm_worker *me, uint32_t start, uint32_t stop, const pm_graph *g, const pm_sets *sets);
+/* The same for the clusters graph. It loads every cluster, and so finds those that are oversized. */
+void pm_unite_clusters(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,
+                       const pm_sets *sets);
 void pm_unite_pairs(pm_worker *me, uint64_t start, uint64_t stop, const uint32_t *pairs, const pm_sets *sets);
 /* Unites the clusters at the ends of each edge of these vertices. */
 void pm_unite_across(pm_worker *me, uint32_t start, uint32_t stop, const pm_clusters *clusters,

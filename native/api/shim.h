@@ -29,7 +29,6 @@ typedef struct {
 typedef struct pm_worker {
     uint64_t reads, writes, bytes_written;
     int status;
-    bool observed; /* write_ns or recorder is set */
     double write_ns, owed_ns, delayed_ns;
     pm_recorder *recorder;
     /* Asks Python for a larger buffer with the same contents, and zeros after them. */

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from pmgraph._native import ffi, lib
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.labeling import BLOCK_FIELDS, Labeling, counts_of, label
 from pmgraph.algorithms.paper_connectivity import connected_sets
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run

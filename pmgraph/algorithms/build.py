@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from pmgraph.algorithms import biconnectivity, connectivity, implicit_biconnectivity, paper_connectivity
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.decomposition import decompose
-from pmgraph.algorithms.settings import Built, Settings
+from pmgraph.algorithms.settings import Settings
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import Run
 
@@ -30,7 +31,7 @@ def build_biconnectivity(run: Run, graph: Topology, settings: Settings) -> Built
     graph = graph.without_virtual_trees()  # they would merge blocks
     if settings.k:
         built = implicit_biconnectivity.build(
-            run, graph, settings.k, settings.seed, settings.algorithm == "paper"
+            run, graph, settings.k, settings.seed, settings.algorithm == "tuned"
         )
     elif settings.algorithm == "paper":
         built = biconnectivity.paper(run, graph, settings.omega, settings.seed)

@@ -12,8 +12,11 @@ import numpy as np
 
 from pmgraph._native import lib
 from pmgraph.algorithms.clusters import Windows
+from pmgraph.algorithms.connectivity import window_size
 from pmgraph.algorithms.distance_map import DistanceMap
 from pmgraph.algorithms.fitted import CONSTANTS
+from pmgraph.algorithms.flood import is_worth_flooding, share_leaving
+from pmgraph.algorithms.implicit_biconnectivity import hub_degree
 from pmgraph.checks import MAX_VERTICES
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.worker import Worker, pointer
@@ -54,7 +57,7 @@ class Forecast:
         if k is None:
             return [1, density, bridges], [1, density, bridges]
         searched, mapped = self._shares(k)
-        hubs = self._graph.max_degree > max(2 * k, lib.PM_BOUNDED_DEGREE)
+        hubs = hub_degree(self._graph, k, self.algorithm == "tuned") > 0
         reads = [1, density, density / k, searched * k, searched * k * density]
         reads += [mapped * math.sqrt(k) * density, mapped * hubs * k * density, hubs * k * density]
         return reads, [1 / k, density / k, bridges / k]
@@ -70,10 +73,9 @@ class Forecast:
             return 1, 0
         n, heap = self._n, self._memory // self._threads
         if self.problem == "connectivity":
-            window = min(heap / 8, max(1 << 15, n / 4 / self._threads))
-            leaving = float(np.minimum(self._spans / max(1, window), 1).mean()) if window < n else 0
-            flooded = leaving > 1 / 8 and n < 7 * self._memory and self._expands
-            return 0 if flooded else leaving, 0
+            window = window_size(heap, self._threads, n)
+            floods = is_worth_flooding(Worker(), self._graph, window, self._memory) and self._expands
+            return 0 if floods else share_leaving(Worker(), self._graph, window), 0
         windows = Windows.fitting(Worker(), self._graph, k, heap)
         if windows is None:
             return (0, 1) if DistanceMap.fits(self._graph, self._memory) else (1, 0)

@@ -19,9 +19,10 @@ from pmgraph.nvm.arrays import PoolArray, PoolList
 from pmgraph.nvm.run import HEAP_PER_THREAD, Run
 from pmgraph.nvm.store import Entry
 from pmgraph.nvm.threads import Job, Team
-from pmgraph.nvm.worker import Worker
+from pmgraph.nvm.worker import Worker, pointer
 
 _WINDOW_BYTES_PER_VERTEX = 12.125
+_REMEMBERING_BYTES_PER_VERTEX = 4.5
 _SEARCH_HEAP_PER_K = 6144  # left free beside a window, for searches and local graphs
 _CACHED_WINDOW = 1 << 15  # vertices; a larger window only pays where the halo is wide
 _SEARCH_CHUNK = 1 << 13  # vertices whose searches end well within a second
@@ -77,9 +78,11 @@ class Clusters:
     hub_degree: int = 0
     first: PoolArray | None = None
     center: PoolArray | None = None
+    has_secondary: bool = False
     piece_cycles: bool = False
     windows: Windows | None = None
     map: DistanceMap | None = None
+    lane_entries: int = 0
     oversized: PoolList | None = None
     max_size: int = 0
 
@@ -96,23 +99,36 @@ class Clusters:
         fields = {"graph": self.graph.c, "k": self.k, "runs": self.runs, "count": self.count}
         fields |= {"reciprocal": (2**64 - 1) // self.k, "key": hash_key("centers", self.seed)}
         fields |= {"hub_degree": self.hub_degree, "piece_cycles": self.piece_cycles}
+        fields |= {"has_secondary": self.has_secondary, "lane_entries": self.lane_entries}
         if self.first is not None and self.center is not None:
             fields |= {"first": self.first.c, "center": self.center.c}
         if self.map:
-            fields["map"] = self.map.c
+            fields |= {"map": self.map.c, "known": pointer(self.map.known)}
         if self.oversized is not None:
             fields |= {"oversized": self.oversized.c, "max_size": self.max_size}
         return ffi.new("pm_clusters *", fields)
 
     def accelerated(self, crew: Crew, heap_bytes: int) -> Clusters:
-        """With windows, or else a distance map, if this much heap for all threads has room for either."""
-        windows = Windows.fitting(crew.workers[0], self.graph, self.k, heap_bytes // len(crew.workers))
-        if windows or not DistanceMap.fits(self.graph, heap_bytes):
-            return replace(self, windows=windows)
-        return replace(self, map=DistanceMap(crew, self.graph, self.c)).with_table_on_map(crew)
+        """With the first that fits this much heap for all threads: windows, a distance map, or lanes."""
+        share = heap_bytes // len(crew.workers)
+        if windows := Windows.fitting(crew.workers[0], self.graph, self.k, share):
+            return replace(self, windows=windows, lane_entries=0)
+        if not DistanceMap.fits(self.graph, heap_bytes):
+            return self.with_lanes(share)
+        spare = min(heap_bytes * 3 // 4, heap_bytes - len(crew.workers) * self.k * _SEARCH_HEAP_PER_K)
+        remembers = self.graph.node_count * _REMEMBERING_BYTES_PER_VERTEX <= spare
+        distances = DistanceMap(crew, self.graph, self.c, remembers)
+        return replace(self, map=distances, lane_entries=0).with_table_on_map(crew)
+
+    def with_lanes(self, heap_bytes: int) -> Clusters:
+        """Interleaved searches, in a quarter of one thread's heap at the most."""
+        entries = min(heap_bytes // 4 // lib.PM_BYTES_PER_LANE_ENTRY, lib.PM_MAX_LANE_ENTRIES)
+        return replace(self, lane_entries=entries if self.graph.c.plain else 0)
 
     def with_table_on_map(self, crew: Crew) -> Self:
         if self.map and self.center is not None:
+            if self.map.known is not None:
+                self.map.known.fill(0)  # a new table numbers the clusters anew
             crew.sweep(
                 lambda worker, *ranks: worker.call(lib.pm_map_table, *ranks, self.c),
                 self.count,
@@ -136,7 +152,9 @@ class Clusters:
         first = entry.array("first", np.uint32, -(-graph.node_count // k) + 1)
         center = entry.array("center", np.uint32)
         whole_number("the number of centers", len(center), len(first) - 1, graph.node_count)
-        return cls(graph, k, entry.meta["seed"], hub_degree, first, center)
+        has_secondary = bool(entry.meta["layout"].get("has_secondary", True))
+        table = cls(graph, k, entry.meta["seed"], hub_degree, first, center, has_secondary)
+        return table.with_lanes(HEAP_PER_THREAD) if entry.meta["algorithm"] == "tuned" else table
 
     # Sweeping
 

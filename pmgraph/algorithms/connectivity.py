@@ -7,25 +7,27 @@ from dataclasses import replace
 import numpy as np
 
 from pmgraph._native import ffi, lib
-from pmgraph.algorithms.clusters import Clusters, Nodes
+from pmgraph.algorithms.built import Built
+from pmgraph.algorithms.clusters import Clusters
 from pmgraph.algorithms.decomposition import sampled_centers
 from pmgraph.algorithms.flood import Flood
 from pmgraph.algorithms.sets import Sets
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import Run
 from pmgraph.nvm.worker import Worker
 
 _SEARCH_HEAP = 32 << 10
+_LINEAR_BYTES, _IMPLICIT_BYTES = 4.125, 8.125  # for each vertex of a window
 _MIN_WINDOW = 16
 _MAX_LINEAR_WINDOW = 1 << 17  # stays in the processor's cache
 _WINDOWS_PER_THREAD = 4
 _SMALL_GRAPH = 1 << 15  # not worth splitting among threads
 
 
-def _window_size(run: Run, n: int, bytes_per_vertex: float) -> int:
-    spare = max(run.spare_heap() - _SEARCH_HEAP, run.spare_heap() // 4)
-    shared_out = max(_SMALL_GRAPH, n // (_WINDOWS_PER_THREAD * run.threads))
+def window_size(heap_bytes: int, threads: int, n: int, bytes_per_vertex: float = _IMPLICIT_BYTES) -> int:
+    """For one thread that has this much heap."""
+    spare = max(heap_bytes - _SEARCH_HEAP, heap_bytes // 4)
+    shared_out = max(_SMALL_GRAPH, n // (_WINDOWS_PER_THREAD * threads))
     return max(_MIN_WINDOW, min(int(spare / bytes_per_vertex), shared_out) // 2 * 2)
 
 
@@ -39,7 +41,7 @@ def linear(run: Run, graph: Topology) -> Built:
     labels = run.array(n, np.uint32, zeroed=False)
     flood = Flood()
     flood.spread(run, graph, _MAX_LINEAR_WINDOW)
-    window = min(_window_size(run, n, 4.125), _MAX_LINEAR_WINDOW)
+    window = min(window_size(run.spare_heap(), run.threads, n, _LINEAR_BYTES), _MAX_LINEAR_WINDOW)
     sets = Sets(labels, favorite=flood.c.source)
     border_depth = ffi.new("uint32_t *")
 
@@ -68,7 +70,7 @@ def implicit(run: Run, graph: Topology, k: int, seed: int) -> Built:
     n, clusters = graph.node_count, Clusters(graph, k, seed)
     labels = run.array(clusters.runs, np.uint32)
     flood = Flood()
-    flood.spread(run, graph, _window_size(run, n, 8.125), clusters)
+    flood.spread(run, graph, window_size(run.spare_heap(), run.threads, n), clusters)
     sets = Sets(labels, favorite=flood.c.source // k)
 
     def link(worker: Worker, start: int, stop: int) -> int:
@@ -76,12 +78,12 @@ def implicit(run: Run, graph: Topology, k: int, seed: int) -> Built:
         return int(worker.call(lib.pm_link_window, start, stop, clusters.c, flood.c, sets.c))
 
     run.phase("windows")
-    centerless = run.sweep(link, n, _window_size(run, n, 8.125))
+    centerless = run.sweep(link, n, window_size(run.spare_heap(), run.threads, n))
     run.phase("labels")
     return Built(sets.arrays(), {"components": centerless + sets.flatten(run)})
 
 
-def spanning_forest(run: Run, graph: Nodes) -> Sets:
+def spanning_forest(run: Run, graph: Topology) -> Sets:
     """Union-find over every edge. Writes: two for each edge of the forest."""
     run.phase("forest")
     sets = Sets.singletons(run, graph.node_count, forest=True)

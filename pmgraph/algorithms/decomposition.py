@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from pmgraph._native import ffi, lib
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.clusters import Clusters
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.arrays import PoolArray, PoolList
 from pmgraph.nvm.run import Run
@@ -98,7 +98,10 @@ def tabulate(
         run.worker.call(lib.pm_write_table, 0, 0, sampled.c, job)
     if is_secondary is not None:
         is_secondary.shrink(-(-len(center) // 64))
-    return replace(sampled, first=first.finish(), center=center.finish()), is_secondary
+    has_secondary = any(map(len, secondary))
+    return replace(
+        sampled, first=first.finish(), center=center.finish(), has_secondary=has_secondary
+    ), is_secondary
 
 
 def decompose(

@@ -28,13 +28,14 @@ class DistanceMap:
     """One breadth-first search from all sampled centers. It gives the same clusters as single searches.
 
     Writes: none. Reads: O(n + m). Heap: n/2 bytes, so it is drawn only if the budget has them to spare.
+    One that `remembers` where each walk has led takes 4n bytes more.
     """
 
     @staticmethod
     def fits(graph: Topology, heap_bytes: int) -> bool:
         return graph.node_count // 2 + 8 <= heap_bytes * _SHARE_OF_HEAP
 
-    def __init__(self, crew: Crew, graph: Topology, sampled: Any) -> None:
+    def __init__(self, crew: Crew, graph: Topology, sampled: Any, remembers: bool) -> None:
         def each(kernel: Callable[..., Any], *arguments: Any) -> int:
             return crew.sweep(
                 lambda worker, *ids: worker.call(kernel, *ids, *arguments), graph.node_count, DEFAULT_CHUNK
@@ -42,6 +43,7 @@ class DistanceMap:
 
         self._codes = crew.workers[0].heap.array(graph.node_count // 16 + 1, np.uint64)
         self.c = pointer(self._codes)
+        self.known = crew.workers[0].heap.array(graph.node_count, np.uint32) if remembers else None
         each(lib.pm_map_sources, sampled, self.c)
         level = 0
         while each(lib.pm_map_level, graph.c, self.c, level):

@@ -8,10 +8,11 @@ from pmgraph._native import ffi, lib
 from pmgraph.algorithms.clusters import Clusters
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import Run
-from pmgraph.nvm.worker import pointer
+from pmgraph.nvm.worker import Worker, pointer
 
 _SCATTERED_SHARE = 1 / 8  # of arcs that leave a window; with more, searches cost more than a flood
 _DENSE_EDGES_PER_VERTEX = 6  # with more, skipping most edges beats reading them
+_SHARE_OF_HEAP = 7 / 8  # the rest is for windows
 _SEED_SHARE = 64  # the first search reaches one vertex in this many
 
 
@@ -28,7 +29,7 @@ class Flood:
     def spread(self, run: Run, graph: Topology, window: int, clusters: Clusters | None = None) -> None:
         n = graph.node_count
         spare = run.memory - run.heap.used - n // 8
-        if n < 2 * _SEED_SHARE or spare < run.memory // 8 or not _pays(run, graph, window):
+        if not is_worth_flooding(run.worker, graph, window, run.memory - run.heap.used):
             return
         run.phase("flood")
         self._reached = run.heap.array(n // 64 + 1, np.uint64)
@@ -44,9 +45,17 @@ class Flood:
             rising = gained > wet // 4 or gained > max((n - wet) // 4, n // 1024)
 
 
-def _pays(run: Run, graph: Topology, window: int) -> bool:
-    if graph.c.plain and graph.max_edges > _DENSE_EDGES_PER_VERTEX * graph.node_count:
-        return True
-    if window >= graph.node_count:
+def is_worth_flooding(worker: Worker, graph: Topology, window: int, heap_bytes: int) -> bool:
+    n = graph.node_count
+    if n < 2 * _SEED_SHARE or n // 8 > heap_bytes * _SHARE_OF_HEAP:
         return False
-    return bool(np.minimum(graph.sample_spans(run.worker) / window, 1).mean() > _SCATTERED_SHARE)
+    if graph.c.plain and graph.max_edges > _DENSE_EDGES_PER_VERTEX * n:
+        return True
+    return share_leaving(worker, graph, window) > _SCATTERED_SHARE
+
+
+def share_leaving(worker: Worker, graph: Topology, window: int) -> float:
+    """An estimate of the share of arcs whose ends lie in different windows."""
+    if window >= graph.node_count:
+        return 0
+    return float(np.minimum(graph.sample_spans(worker) / window, 1).mean())

@@ -11,13 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from pmgraph._native import ffi, lib
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.clusters import Clusters, ClustersGraph
-from pmgraph.algorithms.connectivity import spanning_forest
 from pmgraph.algorithms.decomposition import large_orphans, sampled_centers, secondary_centers, tabulate
 from pmgraph.algorithms.labeling import Labeling, counts_of, label
 from pmgraph.algorithms.paper_connectivity import connected_sets
 from pmgraph.algorithms.sets import Sets
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import NONE, Topology
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run
@@ -25,24 +24,27 @@ from pmgraph.nvm.run import Run
 _HUB_DEGREE_PER_K = 2  # so there are at most m/k hubs
 _MIN_HUB_DEGREE = 8
 _TUNED_SIZE_PER_K = 16  # few sampled clusters are larger, so few secondary centers are needed
+_CANDIDATES = 16  # of these, the center with the most arcs is likely to lie in a giant component
 _SMALLEST_CUT = 8  # an eighth of the cluster size; smaller cuts could take Theta(n) centers
 
 
-def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> Built:
+def hub_degree(graph: Topology, k: int, tuned: bool) -> int:
+    """A hub has more arcs than this. 0 if the graph has none."""
+    # Under a power law, hubs thin out more slowly than their least degree grows.
+    degree = max(_HUB_DEGREE_PER_K * k, _MIN_HUB_DEGREE, 0 if tuned else k * k // 8)
+    return degree if graph.max_degree > degree else 0
+
+
+def build(run: Run, graph: Topology, k: int, seed: int, tuned: bool) -> Built:
     """Section 5.3 and Algorithm 2.
 
     Writes: O(n/k) on bounded degree, and O((n + m)/k) on any graph. Reads: three or four sweeps of the
     clusters, each O(k (n + m)) by single searches or O(n + m) in windows. Heap: one local graph, and the
-    window or map.
+    window, map or lanes.
     """
-    hub_degree = max(_HUB_DEGREE_PER_K * k, _MIN_HUB_DEGREE)
-    if as_published:  # under a power law, hubs thin out more slowly than their least degree grows
-        hub_degree = max(hub_degree, k * k // 8)
-    sampled = sampled_centers(
-        run, graph, k, seed, not as_published, hub_degree if graph.max_degree > hub_degree else 0
-    )
+    sampled = sampled_centers(run, graph, k, seed, tuned, hub_degree(graph, k, tuned))
     added = _hubs_and_their_links(run, sampled) if sampled.hub_degree else [large_orphans(run, sampled)[0]]
-    clusters, forest = (_published_forest if as_published else _tuned_forest)(run, sampled, added)
+    clusters, forest = (_tuned_forest if tuned else _published_forest)(run, sampled, added)
     labeling = Labeling.empty(run, clusters.count, clusters.count)
     origin, top = run.array(clusters.count, np.uint64), run.array(clusters.count, np.uint32)
     label(run, ClustersGraph(replace(clusters, piece_cycles=True)), forest, labeling, of_vertices=False)
@@ -58,7 +60,8 @@ def build(run: Run, graph: Topology, k: int, seed: int, as_published: bool) -> B
     origin.shrink(labeling.block_count)
     top.shrink(labeling.block_count)
     arrays = clusters.table() | labeling.arrays() | {"origin": origin, "top": top}
-    return Built(arrays, counts_of(tally), {"hub_degree": clusters.hub_degree})
+    layout = {"hub_degree": clusters.hub_degree, "has_secondary": clusters.has_secondary}
+    return Built(arrays, counts_of(tally), layout)
 
 
 def _published_forest(run: Run, sampled: Clusters, added: list[PoolArray]) -> tuple[Clusters, Sets]:
@@ -73,7 +76,7 @@ def _tuned_forest(run: Run, sampled: Clusters, added: list[PoolArray]) -> tuple[
     size = min(_TUNED_SIZE_PER_K * sampled.k, NONE - 1)
     clusters = tabulate(run, sampled, added)[0].with_table_on_map(run)
     oversized = run.list(sampled.graph.node_count // size)
-    forest = spanning_forest(run, ClustersGraph(replace(clusters, oversized=oversized, max_size=size)))
+    forest = _spanning_forest(run, replace(clusters, oversized=oversized, max_size=size))
     if not len(oversized):
         return clusters, forest
     del clusters, forest
@@ -81,7 +84,21 @@ def _tuned_forest(run: Run, sampled: Clusters, added: list[PoolArray]) -> tuple[
         run, sampled, oversized.finish(), size, size // _SMALLEST_CUT, only_roots=True
     )
     clusters = tabulate(run, sampled, added, [secondary])[0].with_table_on_map(run)
-    return clusters, spanning_forest(run, ClustersGraph(clusters))
+    return clusters, _spanning_forest(run, clusters)
+
+
+def _spanning_forest(run: Run, clusters: Clusters) -> Sets:
+    """The favorite's set soon takes in the giant component, whose clusters then skip their edges."""
+
+    def degree(cluster: int) -> int:
+        center = int(clusters.table()["center"].values[cluster])
+        return int(run.worker.call(lib.pm_neighbors, clusters.graph.c, center, ffi.NULL, 0))
+
+    run.phase("forest")
+    favorite = max(range(min(clusters.count, _CANDIDATES)), key=degree, default=0)
+    sets = Sets.singletons(run, clusters.count, forest=True, favorite=favorite)
+    clusters.each_cluster(run, lib.pm_unite_clusters, clusters.c, sets.c)
+    return sets
 
 
 def _hubs_and_their_links(run: Run, sampled: Clusters) -> list[PoolArray]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pmgraph._native import lib
 from pmgraph.algorithms.bfs import cut_edges
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.clusters import Clusters, ClustersGraph, Nodes
 from pmgraph.algorithms.connectivity import forest_between_primaries
 from pmgraph.algorithms.decomposition import decompose
 from pmgraph.algorithms.ldd import low_diameter_decomposition
 from pmgraph.algorithms.sets import Sets
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import Run
 

@@ -1,15 +1,13 @@
-"""A build's settings, checked and with their defaults filled in, and what a build hands back."""
+"""A build's settings, checked and with their defaults filled in."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from pmgraph.algorithms import choice
 from pmgraph.checks import MAX_VERTICES, real_number, seed_number, whole_number
 from pmgraph.errors import InputError
 from pmgraph.graphs.topology import Topology
-from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.devices import Device
 from pmgraph.nvm.run import resources
 
@@ -23,15 +21,6 @@ class Settings:
     k: int | None  # None for the linear method
     omega: float
     seed: int
-
-
-@dataclass
-class Built:
-    """An oracle before its commit."""
-
-    arrays: dict[str, PoolArray]
-    counts: dict[str, int]
-    layout: dict[str, Any] = field(default_factory=dict)  # what queries need to read the arrays
 
 
 def _one_of(name: str, value: object, *choices: str) -> None:

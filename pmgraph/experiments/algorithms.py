@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pmgraph.algorithms import baselines
-from pmgraph.algorithms.settings import Built, Settings
+from pmgraph.algorithms.built import Built
+from pmgraph.algorithms.settings import Settings
 from pmgraph.errors import InputError
 from pmgraph.experiments.edge_labels import EdgeLabels
 from pmgraph.experiments.meter import Meter

@@ -93,7 +93,6 @@ class Worker:
         self.c.grow, self.c.owner = lib.pm_python_grow, self._handle
         self.c.write_ns = write_ns
         self.c.recorder = recorder.c if recorder else ffi.NULL
-        self.c.observed = bool(write_ns or recorder)
 
     def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
         """Run `kernel(worker, *arguments)` without the GIL."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pmgraph._native import ffi, lib
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.clusters import Nodes
 from pmgraph.algorithms.ldd import low_diameter_decomposition
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run

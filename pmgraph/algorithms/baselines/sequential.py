@@ -9,7 +9,7 @@ import numpy as np
 
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.baselines.ragged import label_edges
-from pmgraph.algorithms.settings import Built
+from pmgraph.algorithms.built import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import DEFAULT_CHUNK, Run
 from pmgraph.nvm.worker import pointer

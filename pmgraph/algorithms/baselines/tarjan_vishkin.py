@@ -7,9 +7,9 @@ import numpy as np
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.baselines.contraction import Adjacency, contract
 from pmgraph.algorithms.baselines.ragged import label_edges, write_rows
+from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.connectivity import spanning_forest
 from pmgraph.algorithms.labeling import EulerTour
-from pmgraph.algorithms.settings import Built
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import Run
 
