@@ -4,6 +4,7 @@
  * of the search. Labels of complete blocks count down from the top, so they never pass for a rank. `low`
  * stays in a register and is stored once for each descent: the writes are O(n) whatever m is. */
 #include "labeling.h"
+#include "spill.h"
 
 /* A vertex's neighbors by position. A stored graph's still have to pass the filters. */
 typedef struct {
@@ -24,8 +25,8 @@ INLINE bool close_block(pm_worker *me, pm_labeling *l, pm_descent *s, uint32_t t
     uint32_t members = s->live - load32(me, l->block + top), label = ~l->block_count;
     s->live -= members + 1;
     for (uint32_t i = 0; i < members; i++) {
-        if (s->finished_count > AHEAD) PREFETCH(l->block + s->finished[s->finished_count - AHEAD]);
-        store32(me, l->block + load32(me, s->finished + --s->finished_count), label);
+        if (s->finished.tail > AHEAD) PREFETCH(l->block + s->finished.heap[s->finished.tail - AHEAD]);
+        store32(me, l->block + pop(me, &s->finished), label);
     }
     store32(me, l->block + top, label);
     store64(me, (uint64_t *)&l->blocks[l->block_count++].head, pack(head, weight));
@@ -82,20 +83,18 @@ INLINE bool is_doubled(pm_worker *me, const pm_graph *g, bool plain, const pm_de
 }
 
 INLINE void leave(pm_worker *me, const pm_graph *g, bool plain, pm_labeling *l, pm_descent *s) {
-    enum { AHEAD = 3, NEARBY = 16 };
+    enum { AHEAD = 3 * PM_FRAME_WORDS, NEARBY = 16 };
     uint32_t child = s->vertex, low = s->low, weight = s->visited - s->entered;
-    const uint64_t *frame = s->frames_end - 2 * (uint64_t)s->depth--;
-    if (s->depth >= 3 * AHEAD && low_half(frame[2 * AHEAD]) - child + NEARBY > 2 * NEARBY) {
-        prefetch_offsets(g, low_half(frame[6 * AHEAD]));
-        PREFETCH(l->block + low_half(frame[6 * AHEAD]));
-        prefetch_neighbors(g, low_half(frame[4 * AHEAD]));
-        prefetch_entries(g, low_half(frame[2 * AHEAD]), l->block, 32);
+    const uint32_t *frame = pop_words(me, &s->path, PM_FRAME_WORDS);
+    if (s->path.tail >= 3 * AHEAD && frame[-AHEAD] - child + NEARBY > 2 * NEARBY) {
+        prefetch_offsets(g, frame[-3 * AHEAD]);
+        PREFETCH(l->block + frame[-3 * AHEAD]);
+        prefetch_neighbors(g, frame[-2 * AHEAD]);
+        prefetch_entries(g, frame[-AHEAD], l->block, 32);
     }
-    me->reads += 2;
-    s->vertex = low_half(frame[0]), s->position = high_half(frame[0]);
-    s->low = low_half(frame[1]), s->entered = high_half(frame[1]);
+    s->vertex = frame[0], s->position = frame[1], s->low = frame[2], s->entered = frame[3];
     if (low < load32(me, l->block + s->vertex)) {
-        store32(me, s->finished + s->finished_count++, child);
+        push(me, &s->finished, child);
         s->low = MIN(s->low, low);
         return;
     }
@@ -115,11 +114,10 @@ INLINE void descend(pm_worker *me, const pm_graph *g, bool plain, pm_labeling *l
         }
         uint32_t child = scan(me, g, plain, l, s);
         if (child != NONE) {
-            uint64_t *frame = s->frames_end - 2 * (uint64_t)++s->depth;
-            store64(me, frame, pack(s->vertex, s->position));
-            store64(me, frame + 1, pack(s->low, s->entered));
+            uint32_t *frame = push_words(me, &s->path, PM_FRAME_WORDS);
+            frame[0] = s->vertex, frame[1] = s->position, frame[2] = s->low, frame[3] = s->entered;
             enter(me, l, s, child);
-        } else if (s->depth) {
+        } else if (!is_empty(&s->path)) {
             leave(me, g, plain, l, s);
         } else {
             if (s->visited - s->entered > 1) store32(me, l->block + s->vertex, s->visited - s->entered);

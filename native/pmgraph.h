@@ -24,6 +24,7 @@
 #include "api/graph.h"
 #include "api/clusters.h"
 #include "api/connectivity.h"
+#include "api/spill.h"
 #include "api/labeling.h"
 #include "api/biconnectivity.h"
 

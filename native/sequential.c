@@ -1,16 +1,7 @@
 /* Breadth-first components and Hopcroft-Tarjan blocks, with their queue and stacks on the heap if they fit.
  */
 #include "graph.h"
-
-INLINE void spill(pm_worker *me, pm_spill *s, const uint32_t *words, uint64_t count) {
-    pm_copy(me, s->pool + s->pool_tail, words, count * sizeof *words);
-    s->pool_tail += count;
-}
-
-INLINE void refill(pm_worker *me, uint32_t *words, const uint32_t *spilled, uint64_t count) {
-    memcpy(words, spilled, count * sizeof *words);
-    me->reads += count;
-}
+#include "spill.h"
 
 /* The queue is the front half of the heap, then the pool, then the back half. Both halves start at 0:
  * `head` counts down through the front, which is kept reversed, and `tail` counts up through the back. */
@@ -67,28 +58,6 @@ void pm_search_breadth_first(pm_worker *me, const pm_graph *g, pm_breadth_first 
     }
     *search = s;
 }
-
-/* A stack keeps its top on the heap, and moves half a heap at a time, so that it cannot thrash. */
-INLINE void push(pm_worker *me, pm_spill *s, uint32_t word) {
-    if (UNLIKELY(s->tail == s->capacity)) {
-        uint64_t half = s->capacity / 2;
-        spill(me, s, s->heap, half);
-        s->tail -= half;
-        memmove(s->heap, s->heap + half, s->tail * sizeof word);
-    }
-    s->heap[s->tail++] = word;
-}
-
-INLINE uint32_t pop(pm_worker *me, pm_spill *s) {
-    if (UNLIKELY(!s->tail)) {
-        s->tail = s->capacity / 2;
-        s->pool_tail -= s->tail;
-        refill(me, s->heap, s->pool + s->pool_tail, s->tail);
-    }
-    return s->heap[--s->tail];
-}
-
-INLINE bool is_empty(const pm_spill *s) { return !s->tail && !s->pool_tail; }
 
 typedef struct {
     uint32_t v, looked, low;

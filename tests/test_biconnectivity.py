@@ -360,3 +360,20 @@ def test_searches_maps_and_windows_agree(seed):
             assert sets(oracle.blocks()) == sets(linear.blocks())
             assert sets(oracle.two_edge_components()) == sets(linear.two_edge_components())
             assert oracle.weakest(n) == linear.weakest(n)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_stacks_of_the_linear_search_write_only_their_overflow(seed):
+    n, edges = [
+        samples.sparse(20_000, 30_000, seed),
+        samples.grid(100, 200, 0.7, seed),
+        samples.path(20_000),
+    ][seed % 3]
+    with samples.stored(n, edges) as pool:
+        expected = pool.build_biconnectivity(method="linear", algorithm="paper", name="paper")
+        roomy, tight = (pool.build_biconnectivity(memory=memory) for memory in ("8MiB", 1))
+    for oracle in roomy, tight:
+        assert oracle.summary() == expected.summary()
+        assert sets(oracle.blocks()) == sets(expected.blocks())
+    assert roomy.cost.writes <= 2 * n + 5 * roomy.summary()["blocks"] + 2 * roomy.count + 1000
+    assert roomy.cost.writes < tight.cost.writes <= 10 * n

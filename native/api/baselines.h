@@ -1,13 +1,5 @@
 /* The prior work of the paper's Table 1. These kernels take whole graphs, never views. */
 
-/* A stack or queue of words that stays on the heap while it fits, and else spills to the pool in bulk. */
-typedef struct {
-    uint32_t *heap, *pool;
-    uint64_t capacity; /* of `heap`: at least PM_LEAST_SPILL */
-    uint64_t head, tail, pool_head, pool_tail;
-} pm_spill;
-enum { PM_LEAST_SPILL = 512 };
-
 /* Sequential searches. A call does about `steps` steps, and the search is over once `root` is n. */
 typedef struct {
     pm_spill queue;

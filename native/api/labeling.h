@@ -25,12 +25,11 @@ typedef struct {
     uint64_t components, bridges, articulation_points, blocks;
 } pm_tally;
 
-/* Hopcroft and Tarjan's search, which can pause. A vertex on the path has no block yet, so the path's
- * frames, of two words each, can grow down from the end of the room for blocks. */
+/* Hopcroft and Tarjan's search, which can pause. */
+enum { PM_FRAME_WORDS = 4 };
 typedef struct {
-    uint64_t *frames_end;
-    uint32_t *finished;
-    uint32_t depth, finished_count, live, visited, next_root;
+    pm_spill path, finished;
+    uint32_t live, visited, next_root;
     uint32_t vertex, position, low, entered;
     bool running;
 } pm_descent;

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.built import Built
 from pmgraph.algorithms.labeling import BLOCK_FIELDS, Labeling, counts_of, label
 from pmgraph.algorithms.paper_connectivity import connected_sets
+from pmgraph.algorithms.spill import Spill
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run
@@ -15,7 +16,6 @@ from pmgraph.nvm.worker import Worker
 
 _STEPS = 1 << 18
 _QUICK_WRITE_NS = 200  # slower writes get shorter rounds, so that Ctrl-C is still seen at once
-_FRAME_FIELDS = 4
 
 
 def paper(run: Run, graph: Topology, omega: float, seed: int) -> Built:
@@ -26,42 +26,41 @@ def paper(run: Run, graph: Topology, omega: float, seed: int) -> Built:
     return _counted(run, labeling)
 
 
-class _Stacks:
-    """A lazy array that fills from both ends, in whole huge pages."""
+class _Room:
+    """The part of a lazy array that is ready for writes. It grows by whole huge pages."""
 
     def __init__(self, array: PoolArray) -> None:
-        self._array, self._low, self._high = array, 0, len(array)
+        self._array, self._ready = array, 0
 
-    def prepare(self, from_start: int, from_end: int) -> None:
-        size, end = self._array.dtype.itemsize, len(self._array) - from_end
-        lead, huge_page = self._array.extent.offset // size, lib.PM_HUGE_PAGE // size
-        low = min(max(from_start + -(lead + from_start) % huge_page, self._low), self._high)
-        high = max(min(end - (lead + end) % huge_page, self._high), low)
-        self._array.prepare(self._low, low)
-        self._array.prepare(high, self._high)
-        self._low, self._high = low, high
+    def extend_to(self, count: int) -> None:
+        if count > self._ready:
+            size = self._array.dtype.itemsize
+            beyond = -(self._array.extent.offset // size + count) % (lib.PM_HUGE_PAGE // size)
+            start, self._ready = self._ready, min(count + beyond, len(self._array))
+            self._array.prepare(start, self._ready)
 
 
 def tuned(run: Run, graph: Topology) -> Built:
-    """The same labeling from one depth-first search, whose stacks lie in the pool.
+    """The same labeling from one depth-first search, whose stacks overflow from the heap into the pool.
 
-    Writes: at most ten for each vertex. Reads: O(n + m). Heap: O(1).
+    Writes: at most ten for each vertex. Reads: O(n + m). Heap: the budget.
     """
     n = graph.node_count
     most = min(n, graph.max_edges)
     labeling = Labeling.empty(run, n, most, lazily=True)
     labeling.c.block_count = 0
-    finished = run.array(most, np.uint32, lazily=True)
-    search = ffi.new("pm_descent *", [labeling.blocks.at(len(labeling.blocks)), finished.c])
-    blocks_and_frames, finished_room = _Stacks(labeling.blocks), _Stacks(finished)
+    share = run.memory // (lib.PM_FRAME_WORDS + 1)
+    path = Spill(run, lib.PM_FRAME_WORDS * most, lib.PM_FRAME_WORDS * share, lazily=True)
+    finished = Spill(run, most, share, lazily=True)
+    search = ffi.new("pm_descent *", [path.fields, finished.fields])
+    for_blocks, for_path, for_finished = map(_Room, (labeling.blocks, path.overflow, finished.overflow))
 
     steps = max(1, int(_STEPS / max(1, run.worker.c.write_ns / _QUICK_WRITE_NS)))
 
     def make_room(ahead: int) -> None:
-        blocks_and_frames.prepare(
-            (labeling.block_count + ahead) * BLOCK_FIELDS, (search.depth + ahead) * _FRAME_FIELDS
-        )
-        finished_room.prepare(search.finished_count + ahead, 0)
+        for_blocks.extend_to((labeling.block_count + ahead) * BLOCK_FIELDS)
+        for_path.extend_to(_most_spilled(search.path, ahead * lib.PM_FRAME_WORDS))
+        for_finished.extend_to(_most_spilled(search.finished, ahead))
 
     def one_round(worker: Worker, job: int, _stop: int) -> None:
         """While one thread searches, another takes the page faults of the next round."""
@@ -78,6 +77,11 @@ def tuned(run: Run, graph: Topology) -> Built:
         run.report(search.visited, n)
     labeling.link(run)
     return _counted(run, labeling)
+
+
+def _most_spilled(stack: Any, pushed: int) -> int:
+    """The most words that a pm_spill can have in the pool after this many more. Half a heap stays behind."""
+    return int(stack.pool_tail + stack.tail + pushed - stack.capacity // 2)
 
 
 def _counted(run: Run, labeling: Labeling) -> Built:

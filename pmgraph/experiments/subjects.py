@@ -19,12 +19,11 @@ from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.lattice import Lattice
 from pmgraph.graphs.names import RangeNames
 from pmgraph.nvm import files, format
+from pmgraph.nvm.copying import copy_entry
 from pmgraph.nvm.run import Run
 from pmgraph.nvm.store import Store
 from pmgraph.oracles.oracle import GRAPH_LABEL
 from pmgraph.pool import Pool, store_graph
-
-_COPY_CHUNK = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +65,7 @@ def _copy_graph(path: Path, store: Store) -> None:
     with closing(Store.open(path)) as original, Run(store) as run:
         graph = original.entries[GRAPH_LABEL]
         graph.check()
-        copies = {
-            name: run.array(len(array), array.dtype, zeroed=False) for name, array in graph.arrays.items()
-        }
-        for name, array in graph.arrays.items():
-            for start, stop in run.steps(len(array), _COPY_CHUNK):
-                copies[name].write(run.worker, start, array.values[start:stop])
-        run.commit(GRAPH_LABEL, graph.meta, copies)
+        copy_entry(run, graph)
 
 
 def fingerprint(pool: Pool) -> str:

@@ -26,13 +26,13 @@ def copy_store(
         with Run(target, threads=1, progress=progress) as run:
             for entry in source.entries.values():
                 run.phase(f"copy {entry.label}")
-                _copy_entry(run, entry)
+                copy_entry(run, entry)
         target.publish()
     finally:
         target.close()
 
 
-def _copy_entry(run: Run, entry: Entry) -> None:
+def copy_entry(run: Run, entry: Entry) -> None:
     store, arrays = run.store, {}
     for name, array in entry.arrays.items():
         extent = store.space.allocate(run.worker, array.nbytes, zeroed=False)

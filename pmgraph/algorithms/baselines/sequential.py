@@ -10,21 +10,11 @@ import numpy as np
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.baselines.ragged import label_edges
 from pmgraph.algorithms.built import Built
+from pmgraph.algorithms.spill import Spill
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.run import DEFAULT_CHUNK, Run
-from pmgraph.nvm.worker import pointer
 
 _FRAME_WORDS = 3
-
-
-class _Spill:
-    """Room for `most` words, of which `heap_bytes` worth are on the heap."""
-
-    def __init__(self, run: Run, most: int, heap_bytes: int) -> None:
-        capacity = max(lib.PM_LEAST_SPILL, min(heap_bytes // 4, 2 * most)) // 4 * 4
-        self._heap = run.heap.array(capacity, np.uint32)
-        self._pool = run.array(most, np.uint32, zeroed=False)
-        self.fields = {"heap": pointer(self._heap), "pool": self._pool.c, "capacity": capacity}
 
 
 def _search(run: Run, graph: Topology, kernel: Callable[..., None], state: Any) -> None:
@@ -40,7 +30,7 @@ def breadth_first(run: Run, graph: Topology) -> Built:
     """
     n = graph.node_count
     run.phase("search")
-    labels, queue = run.array(n, np.uint32), _Spill(run, n, run.memory)
+    labels, queue = run.array(n, np.uint32), Spill(run, n, run.memory)
     labels.populate(0, n)
     state = ffi.new("pm_breadth_first *", {"queue": queue.fields, "labels": labels.c})
     _search(run, graph, lib.pm_search_breadth_first, state)
@@ -57,7 +47,7 @@ def hopcroft_tarjan(run: Run, graph: Topology) -> Built:
     order, block = run.array(n, np.uint32), run.array(n, np.uint32, zeroed=False)
     order.populate(0, n)
     block.populate(0, n)
-    path, unassigned = _Spill(run, _FRAME_WORDS * n, _FRAME_WORDS * share), _Spill(run, n, share)
+    path, unassigned = Spill(run, _FRAME_WORDS * n, _FRAME_WORDS * share), Spill(run, n, share)
     state = ffi.new("pm_depth_first *", [path.fields, unassigned.fields, order.c, block.c])
     _search(run, graph, lib.pm_search_depth_first, state)
     return Built(label_edges(run, graph, order.c, 1, block, parallel=False), {"blocks": state.blocks})
