@@ -78,7 +78,7 @@ def failure_queries(bench: Bench) -> Iterator[Table]:
                 again = masked.impact if "impact" in question else masked.connected
                 theirs, expected = bench.time(partial(one_by_one, again, ids))
                 for name, oracle, least in oracles:
-                    ours, answers = bench.time(partial(ask, oracle, *map(pool.graph.names.names_of, ids)))
+                    ours, answers = bench.time(partial(ask, oracle, *map(pool.graph._names.names_of, ids)))
                     for answer, right in zip(answers, expected, strict=False):
                         agree(question, answer, right)
                     each = 1e6 * ours / BATCH, 1e6 * theirs / CHECKED

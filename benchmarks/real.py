@@ -55,7 +55,7 @@ def real_graphs(bench: Bench) -> Iterator[Table]:
                 bench.time(partial(lambda graph: list(networkx.articulation_points(graph)), python)),
             ]
             for _, oracle in ours:
-                found = np.sort(pool.graph.names.ids_of(list(oracle.articulation_points())))
+                found = np.sort(pool.graph.names.positions(list(oracle.articulation_points())))
                 for _, expected in theirs:
                     agree(f"articulation points of {name}", found, sorted(expected))
             times = [timed.seconds for timed in ours + theirs]

@@ -46,6 +46,11 @@ __all__ = [
 
 _IMPORTED_LATE = {"annotate": "pmgraph.interop.annotation", "draw": "pmgraph.drawing"}
 
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
 if not TYPE_CHECKING:  # a type checker would take any misspelled name for one of these
 
     def __getattr__(name: str) -> Any:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from pmgraph.errors import InputError
 
@@ -42,7 +43,8 @@ def reporting(progress: bool | Report | None) -> Iterator[Report | None]:
                     display.update(earlier, completed=1, total=1)
                 tasks[phase] = display.add_task(phase, total=None)
                 if not live:  # a log gets one line for each phase
-                    screen.print(f"{phase} ...", markup=False, highlight=False)
+                    with suppress(BrokenPipeError):  # nobody reads the log, but the work goes on
+                        print(f"{phase} ...", file=sys.stderr, flush=True)
             display.update(tasks[phase], completed=done, total=total or None)
 
         yield report

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pmgraph.graphs.name_list import NameList
 from pmgraph.graphs.names import open_names
 from pmgraph.loading import load_graph
 from pmgraph.nvm.store import Store
@@ -26,12 +27,13 @@ class Loaded:
         self.meta, self.report = self.entry.meta, self.entry.meta["report"]
         self.n, self.m = self.meta["n"], self.meta["m"]
         self.arrays = {name: array.values for name, array in self.entry.arrays.items()}
-        self.names = open_names(self.entry)
+        self.index = open_names(self.entry)
+        self.names = NameList(self.index)
 
     def arcs(self):
         """(source name, target name) in stored order."""
         sources = np.repeat(np.arange(self.n), np.diff(self.arrays["offsets"].astype(np.int64)))
-        ends = (self.names.names_of(ids).tolist() for ids in (sources, self.arrays["targets"]))
+        ends = (self.index.names_of(ids).tolist() for ids in (sources, self.arrays["targets"]))
         return list(zip(*ends, strict=True))
 
     def edges(self):

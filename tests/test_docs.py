@@ -24,6 +24,15 @@ def test_examples_run(page, tmp_path):
     assert result.returncode == 0, result.stderr
 
 
+def test_the_commands_of_the_readme_run(tmp_path):
+    (commands,) = re.findall(r"^```sh\n(printf.*?)^```", PAGES[0].read_text(), re.MULTILINE | re.DOTALL)
+    script = f'pmgraph() {{ "$0" -m pmgraph "$@"; }}\n{commands}'
+    result = subprocess.run(
+        ["sh", "-ec", script, sys.executable], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert result.stdout.endswith("true\nu,v\nPerry,Adel\n"), result.stderr
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())

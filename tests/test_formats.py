@@ -354,7 +354,7 @@ def test_only_multigraphs_keep_parallel_edges_by_default():
 
 
 def test_other_kinds_of_node_are_spelled_out_but_never_merged():
-    names = Loaded(nx.grid_2d_graph(2, 2)).names
+    names = Loaded(nx.grid_2d_graph(2, 2)).index
     assert names.is_single((0, 1))
     assert names.name_of(names.id_of((0, 1))) == "(0, 1)"
     with pytest.raises(pmgraph.InputError, match="both named '1'"):

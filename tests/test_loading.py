@@ -51,7 +51,7 @@ def check_against_model(rows, keep):
     pairs = [arc[:2] for arc in arcs]
     stored = pairs if keep else sorted(set(pairs))
     assert graph.names == names
-    assert graph.names.ids_of(names).tolist() == list(range(len(names)))
+    assert graph.names.positions(names).tolist() == list(range(len(names)))
     assert graph.arcs() == [(names[u], names[v]) for u, v in stored]
     assert graph.arrays["attribute:row"].tolist() == [arc[2] for arc in arcs]
     if len(stored) < len(pairs):

@@ -132,6 +132,20 @@ def test_a_first_row_of_0_and_1_is_never_taken_silently():
     assert "caution" not in told.report | load(text, header=False).report | load("0 1 / 1 2").report
 
 
+def test_a_first_row_whose_words_never_come_again_gets_a_caution():
+    assert "could name the columns" in load("Predator,Prey / fox,hare / hare,grass").report["caution"]
+    assert "caution" not in load("wolf,fox / fox,hare / hare,grass").report
+
+
+@pytest.mark.parametrize("suffix", [".mtx", ".gr", ".graph", ".net", ".graphml"])
+def test_an_empty_file_is_no_graph_of_a_format_with_a_header(suffix, tmp_path):
+    (tmp_path / f"g{suffix}").touch()
+    with pytest.raises(pmgraph.InputError, match="cut off"):
+        Loaded(tmp_path / f"g{suffix}")
+    (tmp_path / "g.csv").touch()
+    assert Loaded(tmp_path / "g.csv").report["caution"] == "the input has no rows"
+
+
 def test_two_rows_that_could_be_transposed_get_a_caution():
     assert "each column could be one" in load("0 5 2 / 7 2 3").report["caution"]
 
@@ -143,6 +157,11 @@ def test_two_rows_that_could_be_transposed_get_a_caution():
         ("from to km / 3 10 20 0.5 / 7 20 30 1.5", [(10, 20), (20, 30)]),
         ("from to / 1 a b / 2 c d", [("a", "b"), ("c", "d")]),
         ("line,fbus,tbus / 1,10,20 / 2,20,30", [(10, 20), (20, 30)]),
+        (
+            "Road,Start town,End town / I35,Ames,Boone / I80,Perry,Adel",
+            [("Adel", "Perry"), ("Ames", "Boone")],
+        ),
+        ("Supplier,Customer / Acme,Bolt / Bolt,Cog", [("Acme", "Bolt"), ("Bolt", "Cog")]),
         ("0,1 / ann,bob / bob,cy", [("ann", "bob"), ("bob", "cy")]),
         ("0,1,2 / ann,bob,5 / bob,cy,6", [("ann", "bob"), ("bob", "cy")]),
         ("0,1 / 1,2", [(0, 1), (1, 2)]),

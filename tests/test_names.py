@@ -9,6 +9,7 @@ import pytest
 from loaded import Loaded
 
 from pmgraph import errors
+from pmgraph.graphs.name_list import NameList
 from pmgraph.graphs.names import RangeNames, open_names
 
 LISTS = {
@@ -26,21 +27,22 @@ def graph_named(names):
 @pytest.mark.parametrize("kind", LISTS)
 def test_names_act_like_their_list(kind):
     expected = LISTS[kind]
-    names = graph_named(expected).names
+    graph = graph_named(expected)
+    names, lookup = graph.names, graph.index
     assert names == expected != names[1:]
     assert np.asarray(names).tolist() == names.tolist() == expected
     for index in (0, -1, np.int32(7), slice(None, None, -3), slice(90, 500), slice(5, 2)):
         assert repr(names[index]) == repr(expected[index])
     assert (names.index(expected[9]), names.count(expected[9]), None in names) == (9, 1, False)
-    assert names.names_of([[1, 2], [3, 4]]).tolist() == [expected[1:3], expected[3:5]]
+    assert lookup.names_of([[1, 2], [3, 4]]).tolist() == [expected[1:3], expected[3:5]]
     assert len(repr(names)) < 400
     with pytest.raises(IndexError):
         names[100]
     for batch in (expected, tuple(expected), pd.Series(expected), np.array(expected, object), names):
-        assert not names.is_single(batch)
-        assert names.ids_of(batch).tolist() == list(range(100))
-    assert names.is_single(names[3])
-    assert names.parse(str(expected[5])) == expected[5]
+        assert not lookup.is_single(batch)
+        assert names.positions(batch).tolist() == list(range(100))
+    assert lookup.is_single(names[3])
+    assert lookup.parse(str(expected[5])) == expected[5]
 
 
 @pytest.mark.parametrize("kind", LISTS)
@@ -48,8 +50,12 @@ def test_names_act_like_their_list(kind):
     "absent", [98, -4, 1.5, True, None, "x", 2**64 + 1, 2**32 + 1, -(2**63), float(2**57)]
 )
 def test_an_absent_name_is_named_alone_and_in_a_batch(kind, absent):
-    names = graph_named(LISTS[kind]).names
-    for ask in (names.id_of, lambda x: names.ids_of([names[0], x]), lambda x: names.ids_of(np.array([x]))):
+    names = graph_named(LISTS[kind]).index
+    for ask in (
+        names.id_of,
+        lambda x: names.ids_of([names.name_of(0), x]),
+        lambda x: names.ids_of(np.array([x])),
+    ):
         with pytest.raises(errors.NotFoundError) as caught:
             ask(absent)
         assert repr(absent) in str(caught.value)
@@ -65,9 +71,9 @@ def test_integers_do_not_wrap_between_types():
 
 def test_the_wrong_type_gets_a_hint():
     with pytest.raises(errors.NotFoundError, match="integers, so ask for 1"):
-        graph_named([1]).names.id_of("1")
+        graph_named([1]).index.id_of("1")
     with pytest.raises(errors.NotFoundError, match="strings, so ask for '1'"):
-        graph_named(["1"]).names.id_of(1)
+        graph_named(["1"]).index.id_of(1)
 
 
 @pytest.mark.parametrize("kind", ["gaps", "unsigned", "text"])
@@ -85,7 +91,7 @@ def test_damaged_arrays_give_an_answer_or_one_of_our_errors(kind):
         try:
             with contextlib.suppress(errors.NotFoundError):
                 assert names.ids_of(LISTS[kind]).max() < len(names)
-            assert len(names.tolist()) == len(names)
+            assert len(NameList(names).tolist()) == len(names)
         except errors.DamagedPoolError:
             noticed += 1
     assert noticed > 10

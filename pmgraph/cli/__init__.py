@@ -7,7 +7,7 @@ import importlib
 import os
 import signal
 import sys
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -51,20 +51,24 @@ class _Commands(click.Group):
             click.echo("Interrupted.", err=True)
             ctx.exit(128 + signal.SIGINT)
         except (Error, OSError) as error:
-            _discard_output()
+            _discard(sys.stdout)
             if getattr(error, "errno", None) == errno.EPIPE:  # `| head` has seen enough
                 ctx.exit(0)
             raise click.ClickException(printable(str(error))) from error
         except MemoryError as error:
             raise click.ClickException("out of memory") from error
+        finally:
+            _discard(sys.stderr)
 
 
-def _discard_output() -> None:
-    """Python flushes standard output as it exits, and would report the same failure again."""
+def _discard(stream: TextIO | None) -> None:
+    """Python flushes its streams as it exits, and would report the same failure again."""
+    if stream is None:
+        return
     try:
-        sys.stdout.flush()
+        stream.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @click.group(

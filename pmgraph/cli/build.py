@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import os
 from contextlib import AbstractContextManager, suppress
+from pathlib import Path
 from typing import Any
 
 import click
 
 import pmgraph
 from pmgraph.cli.graphs import check_view, device_option, lattice_options, source_of, view_of, view_options
-from pmgraph.cli.options import column_of, json_option, option_group, reader_options, require_pmem_option
+from pmgraph.cli.options import (
+    check_target,
+    column_of,
+    json_option,
+    option_group,
+    reader_options,
+    require_pmem_option,
+)
 from pmgraph.cli.output import note
-from pmgraph.cli.report import make_report
-from pmgraph.nvm.format import MAGIC
+from pmgraph.cli.report import make_report, shown_size
+from pmgraph.errors import os_errors
+from pmgraph.nvm.files import holds_pool
+from pmgraph.nvm.run import resources
 from pmgraph.pool import creating
 
 _KINDS = {
@@ -111,8 +121,8 @@ def command(
             raise click.UsageError(f"--{option.replace('_', '-')} is for an input: give both INPUT and POOL")
         opening = _open_to_add(paths[-1], device, require_pmem)
     else:
-        _check_order(source)
         _rehearse(plans)
+        _check_paths(source, paths[-1])
         if "where" in view and not lattice:
             reading.setdefault("attributes", [column_of(test.attribute) for test in view["where"]])
         opening = creating(
@@ -126,6 +136,9 @@ def command(
         )
     with opening as pool:
         names = _build(pool, plans, graph=view_of(pool.graph, view), progress=not quiet)
+        budget = resources(settings.get("threads"), settings.get("memory"))[1]
+        for name in (name for name in names if pool[name].cost.heap_bytes > budget):
+            note(f"Note: oracle {name} needed more heap than the budget of {shown_size(budget)}.")
         report = make_report(pool, names, as_json)
     click.echo(report)  # only now is a new pool in its place
     pool.close()
@@ -171,12 +184,15 @@ def _build(
     return names
 
 
-def _check_order(source: object) -> None:
-    """Swapped paths would otherwise get the advice to overwrite the input."""
-    if isinstance(source, str) and os.path.isfile(source):
-        with suppress(OSError), open(source, "rb") as file:
-            if file.read(len(MAGIC)) == MAGIC:
-                raise click.UsageError(f"{source} is a pool, not a graph file: the order is INPUT POOL")
+def _check_paths(source: object, target: str) -> None:
+    if isinstance(source, str):
+        if holds_pool(Path(source)):
+            raise click.UsageError(f"{source} is a pool, not a graph file: the order is INPUT POOL")
+        with os_errors(f"read {source}"):
+            os.stat(source)
+        if os.path.exists(target) and os.path.samefile(source, target):
+            return  # `creating` says so
+    check_target(target)
 
 
 def _rehearse(plans: dict[str, dict[str, Any]]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 import pmgraph
-from pmgraph.cli.options import require_pmem_option
+from pmgraph.cli.options import check_target, require_pmem_option
 
 
 @click.command("copy")
@@ -24,4 +24,5 @@ def command(source: str, target: str, overwrite: bool, require_pmem: bool, quiet
       pmgraph copy /dev/dax0.0 backup.pool
     """
     with pmgraph.open(source) as pool:
+        check_target(target)
         pool.copy_to(target, overwrite=overwrite, require_pmem=require_pmem, progress=not quiet)

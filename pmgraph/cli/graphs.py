@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from pmgraph import Device, Graph, InputError, Lattice
+from pmgraph.checks import real_number
 from pmgraph.cli.options import option_group
 from pmgraph.exports.text import printable
 from pmgraph.graphs.filters import Sample, Where
@@ -110,7 +111,7 @@ def source_of(file: str | None, lattice: dict[str, Any]) -> Any:
 def check_view(view: dict[str, Any]) -> None:
     """What can be checked before the graph is loaded."""
     if "sample" in view:
-        Sample(view["sample"], view.get("sample_seed", 0))
+        Sample(real_number("--sample", view["sample"], 0, 1), view.get("sample_seed", 0))
     elif "sample_seed" in view:
         raise click.UsageError("--sample-seed needs --sample")
 
@@ -121,5 +122,5 @@ def view_of(graph: Graph, view: dict[str, Any]) -> Graph:
     if "sample" in view:
         graph = graph.sample(view["sample"], view.get("sample_seed", 0))
     if "without" in view:
-        graph = graph.without([graph.names.parse(word) for word in view["without"]])
+        graph = graph.without([graph._names.parse(word) for word in view["without"]])
     return graph.bounded_degree() if view.get("bounded_degree") else graph

@@ -5,9 +5,12 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
+
+from pmgraph.nvm.files import holds_other_data
 
 Function = Callable[..., Any]
 
@@ -67,6 +70,14 @@ def named_choice(what: str, word: str, choices: Mapping[str, Any]) -> str:
     close = difflib.get_close_matches(key, choices, 1)
     hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}"
     raise click.UsageError(f"there is no {what} {word!r}: {hint.replace('_', '-')}")
+
+
+def check_target(path: str) -> None:
+    """A mistyped command line must not replace a user's data, even with --overwrite."""
+    if holds_other_data(Path(path)):
+        raise click.UsageError(
+            f"{path} exists and is no pool: choose another path for the pool, or delete it"
+        )
 
 
 def column_of(word: str) -> str | int:

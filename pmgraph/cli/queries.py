@@ -39,7 +39,7 @@ QUERIES = {
     "connected": Query(_CONNECTIVITY + _BICONNECTIVITY, "U V", "does a path join them?"),
     "component": Query(_CONNECTIVITY + _BICONNECTIVITY, "V", "the label of its component", np.int64),
     "count": Query(_CONNECTIVITY + _BICONNECTIVITY, "", "the number of components", np.int64),
-    "component_size": Query(_BICONNECTIVITY, "V", "the vertices in its component", np.int64),
+    "component_size": Query(_BICONNECTIVITY + _CONNECTIVITY, "V", "the vertices in its component", np.int64),
     "is_articulation_point": Query(_BICONNECTIVITY, "V", "would its failure split its component?"),
     "is_bridge": Query(_BICONNECTIVITY, "U V", "would this edge's failure split its component?"),
     "biconnected": Query(_BICONNECTIVITY, "U V", "do they share a block?"),

@@ -34,10 +34,33 @@ _EPILOG = "\b\nQueries:\n" + "\n".join(
 )
 _FAILED_TITLES = {0: [], 1: ["without"], 2: ["without_u", "without_v"]}
 
+
+def _once(_context: click.Context, option: click.Parameter, given: Sequence[Any]) -> Any:
+    if len(given) > 1:
+        raise click.UsageError(
+            f"one thing fails at a time, so give {option.opts[0]} once. For several failed vertices, build "
+            "an oracle without them: `pmgraph build POOL --without A --without B` with --oracle and --name"
+        )
+    return given[0] if given else None
+
+
 _failure_options = option_group(
     "failure",
-    click.option("--without-vertex", metavar="X", help="For connected: as if this vertex had failed."),
-    click.option("--without-edge", metavar="A B", nargs=2, help="For connected: as if this edge had failed."),
+    click.option(
+        "--without-vertex",
+        metavar="X",
+        multiple=True,
+        callback=_once,
+        help="For connected: as if this vertex had failed.",
+    ),
+    click.option(
+        "--without-edge",
+        metavar="A B",
+        nargs=2,
+        multiple=True,
+        callback=_once,
+        help="For connected: as if this edge had failed.",
+    ),
     click.option(
         "--without-columns",
         metavar="X|A,B",
@@ -95,7 +118,7 @@ def command(
         kinds, purpose = (["biconnectivity"], "a failure") if failure else (query.kinds, word)
         holder = choose_oracle(pool, kinds, oracle, purpose)
         note_view(holder, oracle)
-        names, titles = pool.graph.names, query.arguments.lower().split()
+        names, titles = pool.graph._names, query.arguments.lower().split()
         ask = _asker(
             holder if scheduler is None else _on_cluster(holder, scheduler, pairs),
             name,

@@ -20,7 +20,7 @@ from pmgraph.experiments.metered_array import MeteredArray
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.topology import Ids, Topology
 from pmgraph.nvm.arrays import PoolArray
-from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.cost import Cost, total_of
 from pmgraph.nvm.run import Run
 from pmgraph.nvm.worker import Worker, pointer
 from pmgraph.pool import Pool
@@ -88,7 +88,7 @@ class Meter:
         if self._builds is None:
             return own
         phases = {**own.phases, _BUILDS: own.phases.get(_BUILDS, Cost()) + self._builds}
-        return replace(own + self._builds, phases=phases).on(self._run.store.device)
+        return total_of(phases, self._run.store.device)
 
     def phase(self, name: str) -> None:
         """Charge all that follows to this phase."""

@@ -11,7 +11,7 @@ from pmgraph.experiments.machine import describe_machine
 from pmgraph.experiments.plan import Plan
 from pmgraph.experiments.subjects import Subject
 from pmgraph.experiments.trials import Record, Trial
-from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.cost import Cost, cost_from
 
 Row = dict[str, Any]
 
@@ -62,7 +62,7 @@ class Measured:
             yield {"run": self.trial.key, "share": share, "hottest_line_writes": writes}
 
     def _cost(self) -> Cost | None:
-        return Cost.from_dict(self.record["cost"]) if "cost" in self.record else None
+        return cost_from(self.record["cost"]) if "cost" in self.record else None
 
     def _settings(self, plan: Plan, omega: float) -> Row:
         trial, entrant, device = self.trial, self.trial.entrant, self.trial.device

@@ -18,7 +18,7 @@ from pmgraph.experiments.generators import BenchGraph
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.lattice import Lattice
 from pmgraph.graphs.names import RangeNames
-from pmgraph.nvm import files, format
+from pmgraph.nvm import files
 from pmgraph.nvm.copying import copy_entry
 from pmgraph.nvm.run import Run
 from pmgraph.nvm.store import Store
@@ -44,7 +44,9 @@ class Subject:
         with closing(Store.create(files.temporary_path(), permissions=0o600)) as store:
             if isinstance(self.source, BenchGraph):
                 store_graph(store, self.source.edges(), None, {"n": self.source.n})
-            elif isinstance(self.source, Path) and _is_pool(self.source):
+            elif isinstance(self.source, Path) and (
+                files.holds_pool(self.source) or files.is_dax_device(self.source)
+            ):
                 _copy_graph(self.source, store)
             else:
                 options = {} if isinstance(self.source, Lattice) else dict(self.reader_options)
@@ -52,13 +54,6 @@ class Subject:
             pool = Pool(store, graph_is_verified=True)
             pool._graph = Graph(pool.graph._topology, RangeNames(0, pool.graph.n))
             yield pool
-
-
-def _is_pool(path: Path) -> bool:
-    if path.is_file() and os.access(path, os.R_OK):
-        with path.open("rb") as file:
-            return file.read(len(format.MAGIC)) == format.MAGIC
-    return files.is_dax_device(path)
 
 
 def _copy_graph(path: Path, store: Store) -> None:

@@ -16,6 +16,16 @@ _ROWS_AT_ONCE = 1 << 16
 # Besides what CSV demands: other usual delimiters, a comment sign, and spaces that a reader would trim.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|\A[\s#%\ufeff]|\s\Z')
 _ORDINARY = re.compile(r"[\w./:]*")  # text that needs no care
+_ORDINARY_ASCII = bytes(byte for byte in range(128) if _ORDINARY.fullmatch(chr(byte)))
+
+
+def _is_ordinary(text: str) -> bool:
+    """Most text is ASCII, and for that a table is many times faster than the pattern."""
+    return (
+        not text.encode().translate(None, _ORDINARY_ASCII)
+        if text.isascii()
+        else bool(_ORDINARY.fullmatch(text))
+    )
 
 
 class DelimitedWriter:
@@ -54,7 +64,7 @@ class DelimitedWriter:
             return values
         if type(column) is np.ndarray and column.dtype.kind == "b":
             return ["true" if value else "false" for value in values]
-        if set(map(type, values)) == {str} and _ORDINARY.fullmatch("".join(values)):
+        if set(map(type, values)) == {str} and _is_ordinary("".join(values)):
             return values
         return list(map(self._cell, values))
 

@@ -66,7 +66,11 @@ class Where:
     def fields(self, graph: Entry) -> dict[str, Any]:
         known = graph.meta.get("attributes", [])
         if self.attribute not in known:
-            hint = f"it has {', '.join(map(repr, known))}" if known else "store some with attributes=[...]"
+            hint = (
+                f"it has {', '.join(map(repr, known))}"
+                if known
+                else "load the input again with the option attributes"
+            )
             raise InputError(f"the graph has no edge attribute {self.attribute!r}: {hint}")
         name = f"attribute:{self.attribute}"
         is_real = name in graph.arrays and graph.arrays[name].dtype.kind == "f"

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.filters import Sample, Where, Without
 from pmgraph.graphs.lattice import Lattice
+from pmgraph.graphs.name_list import NameList
 from pmgraph.graphs.names import Names, RangeNames, open_names
 from pmgraph.graphs.topology import Topology
 from pmgraph.graphs.view_names import Naming, RemainingNames, VirtualNode
@@ -48,10 +49,9 @@ class Graph:
         return self._topology.count_edges()
 
     @property
-    def names(self) -> Names:
+    def names(self) -> NameList:
         """The vertices: integers in ascending order, or strings in order of first appearance."""
-        removed = self._topology.removed
-        return RemainingNames(self._all_names, removed.ids) if removed else self._all_names
+        return NameList(self._names)
 
     @property
     def lattice(self) -> Lattice | None:
@@ -167,12 +167,17 @@ class Graph:
         return f"<pmgraph.Graph: {recipe}, {self.n:,} vertices{edges}>"
 
     @property
+    def _names(self) -> Names:
+        removed = self._topology.removed
+        return RemainingNames(self._all_names, removed.ids) if removed else self._all_names
+
+    @property
     def _name_type(self) -> np.dtype[Any]:
         """Of arrays of names: an integer type, or `object` for strings and virtual nodes."""
         return self._naming.names_of(np.empty(0, np.uint32)).dtype
 
     def _vertex_columns(self) -> Iterator[tuple[NDArray[Any]]]:
-        names = self.names
+        names = self._names
         for start in range(0, self.n, DEFAULT_CHUNK):
             yield (names.names_of(np.arange(start, min(start + DEFAULT_CHUNK, self.n))),)
 

@@ -6,12 +6,12 @@ import numbers
 import operator
 import re
 import unicodedata
-from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pmgraph._native import ffi, lib
 from pmgraph.checks import MAX_VERTICES
@@ -28,7 +28,6 @@ Ids = NDArray[np.uint32]
 MAX_NAME_BYTES = 1 << 16
 
 _STEP = 1 << 16
-_SHOWN = 6
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _DAMAGED = "the pool is damaged: its vertex names are malformed; `pmgraph check` names the part"
 
@@ -42,8 +41,8 @@ def parse_name(text: str) -> int | str:
     return int(text) if _PLAIN_INTEGER.fullmatch(text) else text
 
 
-class Names(Sequence[Any]):
-    """The vertices' names in the order of their ids: a read-only sequence that stays in the pool."""
+class Names(ABC):
+    """A graph's names, which stay in the pool. Users see them through a `NameList`."""
 
     _count: int
 
@@ -99,59 +98,11 @@ class Names(Sequence[Any]):
             raise DamagedPoolError("the pool is damaged: it names a vertex that the graph does not have")
         return self._take(wanted.ravel()).reshape(wanted.shape)
 
-    def tolist(self) -> list[Any]:
-        return list(self)
-
-    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
-        found = self._find(plain(value))
-        if found is None or found not in range(self._count)[start:stop]:
-            raise InputError(f"{value!r} is not among the names")
-        return found
-
-    def count(self, value: Any) -> int:
-        return int(value in self)
-
     def __len__(self) -> int:
         return self._count
 
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return self._take(np.arange(*index.indices(self._count))).tolist()
-        if not self.is_single(index):
-            positions = np.asarray(index)
-            if positions.dtype == bool and positions.shape == (self._count,):
-                return self._take(np.flatnonzero(positions))
-            return self.names_of([self._position(item) for item in positions.tolist()])
-        return self.name_of(self._position(index))
-
-    def __iter__(self) -> Iterator[Any]:
-        for start in range(0, self._count, _STEP):
-            yield from self[start : start + _STEP]
-
     def __contains__(self, name: object) -> bool:
         return self._find(plain(name)) is not None
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        if copy is False:
-            raise InputError("names cannot be made an array without a copy")
-        return np.asarray(self._take(np.arange(self._count)), dtype)
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, str) or not isinstance(other, Sequence):
-            return NotImplemented
-        return len(self) == len(other) and all(map(operator.eq, self, other))
-
-    def __repr__(self) -> str:
-        shown = ", ".join(map(repr, self[:_SHOWN]))
-        return (
-            f"Names([{shown}, ...], {self._count:,} in all)" if self._count > _SHOWN else f"Names([{shown}])"
-        )
-
-    def _position(self, index: Any) -> int:
-        position = operator.index(index)
-        if not -self._count <= position < self._count:
-            raise IndexError(f"index {position} is out of range for {self._count:,} names")
-        return position % self._count
 
     def _hint(self, name: object) -> str:
         if isinstance(name, str) and (number := self.parse(name)) in self:
@@ -160,6 +111,8 @@ class Names(Sequence[Any]):
             unicodedata.normalize(form, name) in self for form in ("NFC", "NFD")
         ):
             return ": it has this name with its accents in another Unicode form (NFC or NFD)"
+        if isinstance(name, int | str) and f"{name}.0" in self:
+            return f": its names were written with a decimal point, so ask for '{name}.0'"
         if isinstance(name, int) and str(name) in self:
             return f": its names are strings, so ask for {str(name)!r}"
         return ""

@@ -17,7 +17,7 @@ from pmgraph.exports.table import Columns, Table
 from pmgraph.interop.choosing import choose_oracle
 from pmgraph.interop.questions import Questions, as_names, open_pairs
 from pmgraph.optional import require
-from pmgraph.oracles.oracle import objects
+from pmgraph.oracles.oracle import Oracle, objects
 from pmgraph.pool import Pool
 from pmgraph.readers import Table as Input
 from pmgraph.readers import TablePart, open_table
@@ -43,7 +43,8 @@ class Annotator:
     def table(self, edges: Any, keep_columns: bool = True, **reader_options: Any) -> Iterator[Table]:
         with self._open(edges, reader_options) as given:
             self.report, first = given.report, list(filter(None, [next(given.parts, None)]))
-            width = max([given.width, *(_filled_width(row) for part in first for row in part.rows)])
+            uneven = (part for part in first if len(part.columns) != given.width)
+            width = max([given.width, *(_filled_width(row) for part in uneven for row in part.rows)])
             header = _header(given, width)
             added = {"component": np.int64} | (
                 {"block": np.int64, "is_bridge": np.bool_} if self.has_blocks else {}
@@ -71,10 +72,10 @@ class Annotator:
             with suppress(InputError), open_table(edges, **reader_options | {"columns": columns}) as trial:
                 if (trial.header is not None) == had_header:
                     reader_options = reader_options | {"columns": columns}
-        return open_pairs(edges, graph.names, **reader_options)
+        return open_pairs(edges, graph._names, **reader_options)
 
     def _answers(self, part: TablePart) -> Columns:
-        names = self.oracle.graph.names
+        names = self.oracle.graph._names
         ends = [as_names(names, part.sources), as_names(names, part.targets)]
         return Questions(ends, part.place).ask(self._about_edges)
 
@@ -97,7 +98,7 @@ class Annotator:
         except NotFoundError:
             if not self._allow_missing:
                 raise
-            names = self.oracle.graph.names
+            names = self.oracle.graph._names
             known[:] = [u in names and v in names for u, v in zip(us.tolist(), vs.tolist(), strict=True)]
             _, (u_ids, v_ids) = self.oracle._ids(us[known], vs[known])
         is_edge, is_loop = np.zeros((2, len(us)), np.bool_)
@@ -137,6 +138,8 @@ def _unused(title: str, taken: Sequence[str]) -> str:
 
 
 def _own_columns(part: TablePart, width: int) -> Columns:
+    if len(part.columns) == width:
+        return list(map(objects, part.columns))
     rows = part.rows
     if set(map(len, rows)) != {width}:
         for index, row in enumerate(rows):
@@ -154,7 +157,7 @@ def annotate(
     edges: Any,
     path: PathLike | None = None,
     *,
-    oracle: str | None = None,
+    oracle: str | Oracle | None = None,
     allow_missing: bool = False,
     exact: bool = False,
     **reader_options: Any,
@@ -163,9 +166,15 @@ def annotate(
 
     With `path`, the rows stream to a .csv, .tsv or .parquet file, as in `Oracle.export`. Without, the result
     is a data frame: Polars for Polars, and else pandas. A self-loop is in no block.
-    oracle: its name, if several could answer. A connectivity oracle gives only component.
+    oracle: it or its name, if several could answer. A connectivity oracle gives only component.
     allow_missing: leave blank the rows that are no edge of the graph. On a view they always are.
     """
+    if not isinstance(pool, Pool):
+        raise InputError(f"annotate takes a pool first, and any oracle as oracle=, not {pool!r:.60}")
+    if isinstance(oracle, Oracle):
+        if pool[oracle.name]._entry.record_checksum != oracle._entry.record_checksum:
+            raise InputError(f"oracle {oracle.name!r} is another pool's, or has been replaced")
+        oracle = oracle.name
     annotator, library = Annotator(pool, oracle, allow_missing), type(edges).__module__.partition(".")[0]
     if library in ("pandas", "polars") and path is not None and format_of(path, None) == "parquet":
         edges = require("pyarrow", "Parquet").table(edges)  # so that its columns keep their types

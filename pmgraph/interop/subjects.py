@@ -53,7 +53,7 @@ class Subject:
     def __init__(self, graph: Graph | Numbered, kind: str) -> None:
         stored = _stored_oracle(graph, kind) if isinstance(graph, Graph) else None
         self._numbered: Numbered | None = None
-        self._names = graph.names if isinstance(graph, Graph) else None
+        self._names = graph._names if isinstance(graph, Graph) else None
         self.oracle: Any = stored
         if stored is None:
             if isinstance(graph, Graph):

@@ -8,8 +8,6 @@ from typing import Any
 
 from pmgraph.nvm.devices import Device
 
-_ADDITIVE = ("writes", "reads", "bytes_written", "seconds", "delay_requested", "delay_achieved")
-
 
 @dataclass(frozen=True)
 class Cost:
@@ -29,32 +27,47 @@ class Cost:
     phases: Mapping[str, Cost] = field(default_factory=dict, repr=False)
 
     def __add__(self, other: Cost) -> Cost:
-        sums: dict[str, Any] = {name: getattr(self, name) + getattr(other, name) for name in _ADDITIVE}
-        if self.modelled_joules is not None and other.modelled_joules is not None:
-            sums["modelled_joules"] = self.modelled_joules + other.modelled_joules
-        return Cost(**sums, heap_bytes=max(self.heap_bytes, other.heap_bytes))
+        mine, theirs = self.modelled_joules, other.modelled_joules
+        return Cost(
+            self.writes + other.writes,
+            self.reads + other.reads,
+            self.bytes_written + other.bytes_written,
+            max(self.heap_bytes, other.heap_bytes),
+            self.seconds + other.seconds,
+            self.delay_requested + other.delay_requested,
+            self.delay_achieved + other.delay_achieved,
+            None if mine is None or theirs is None else mine + theirs,
+        )
 
     def model_cost(self, omega: float) -> float:
         """The cost in the Asymmetric RAM model: reads + omega x writes."""
         return self.reads + omega * self.writes
 
-    def on(self, device: Device | None) -> Cost:
-        """The same counts, with the energy that this device's figures give them."""
-        phases = {name: phase.on(device) for name, phase in self.phases.items()}
-        joules = device.modelled_joules(self.reads, self.writes) if device else None
-        return replace(self, modelled_joules=joules, phases=phases)
-
     def as_dict(self) -> dict[str, Any]:
+        """The fields as plain values, for JSON."""
         return {**vars(self), "phases": {name: phase.as_dict() for name, phase in self.phases.items()}}
 
-    @classmethod
-    def from_dict(cls, fields: Mapping[str, Any]) -> Cost:
-        phases = {name: cls.from_dict(phase) for name, phase in fields["phases"].items()}
-        # Each field of a zero cost has the type that the stored one must take.
-        zero = {name: value for name, value in vars(cls(modelled_joules=0.0)).items() if name != "phases"}
-        if fields["modelled_joules"] is None:
-            del zero["modelled_joules"]
-        numbers = {name: type(value)(fields[name]) for name, value in zero.items()}
-        if not all(0 <= numbers[name] < 2**64 for name in zero if isinstance(zero[name], int)):
-            raise ValueError(f"impossible counts {numbers}")
-        return cls(**numbers, phases=phases)
+
+def total_of(phases: Mapping[str, Cost], device: Device | None) -> Cost:
+    """The sum of the phases, with the energy that this device's figures give each."""
+    if device:
+        phases = {
+            name: replace(phase, modelled_joules=device.modelled_joules(phase.reads, phase.writes))
+            for name, phase in phases.items()
+        }
+    total = sum(phases.values(), Cost())
+    joules = device.modelled_joules(total.reads, total.writes) if device else None
+    return replace(total, modelled_joules=joules, phases=dict(phases))
+
+
+def cost_from(fields: Mapping[str, Any]) -> Cost:
+    """The inverse of `as_dict`. Raises a built-in error if the fields are malformed."""
+    phases = {name: cost_from(phase) for name, phase in fields["phases"].items()}
+    # Each field of a zero cost has the type that the stored one must take.
+    zero = {name: value for name, value in vars(Cost(modelled_joules=0.0)).items() if name != "phases"}
+    if fields["modelled_joules"] is None:
+        del zero["modelled_joules"]
+    numbers = {name: type(value)(fields[name]) for name, value in zero.items()}
+    if not all(0 <= numbers[name] < 2**64 for name in zero if isinstance(zero[name], int)):
+        raise ValueError(f"impossible counts {numbers}")
+    return Cost(**numbers, phases=phases)

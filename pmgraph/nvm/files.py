@@ -91,10 +91,26 @@ def _is_orphan(path: Path) -> bool:
         return file.read(len(MAGIC)) == MAGIC and is_unheld(file.fileno())
 
 
-def already_exists(path: Path) -> PoolExistsError:
-    return PoolExistsError(
-        errno.EEXIST, f"{path} already exists: pass overwrite=True (--overwrite) to replace it"
+def holds_pool(path: Path) -> bool:
+    """Whether this is a readable file that starts like a pool."""
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        return False
+    with path.open("rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
+
+
+def holds_other_data(path: Path) -> bool:
+    is_readable_file = path.is_file() and os.access(path, os.R_OK) and not is_dax_device(path)
+    return is_readable_file and path.stat().st_size > 0 and not holds_pool(path)
+
+
+def _already_exists(path: Path) -> PoolExistsError:
+    advice = (
+        ", and is no pool: choose another path"
+        if holds_other_data(path)
+        else ": pass overwrite=True (--overwrite) to replace it"
     )
+    return PoolExistsError(errno.EEXIST, f"{path} already exists{advice}")
 
 
 class NewFile:
@@ -130,7 +146,7 @@ class NewFile:
         if cause := _why_unfit(path.stat()):
             raise MediumError(errno.EINVAL, f"cannot create {path}: {cause}")
         if not self._overwrite:
-            raise already_exists(path)
+            raise _already_exists(path)
         with opened(path, writable=True) as (_, lock):
             self._lock_on_replaced = lock
 

@@ -6,7 +6,6 @@ import contextlib
 import time
 import weakref
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +14,7 @@ from numpy.typing import DTypeLike
 from pmgraph.checks import byte_size, whole_number
 from pmgraph.nvm import format
 from pmgraph.nvm.arrays import PoolArray, PoolList
-from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.cost import Cost, total_of
 from pmgraph.nvm.store import Entry, Store
 from pmgraph.nvm.threads import Job, Team, available_threads
 from pmgraph.nvm.worker import Heap, Worker
@@ -144,7 +143,7 @@ class Run:
     def cost(self) -> Cost:
         """The cost so far."""
         self._close_phase()
-        return replace(sum(self._phases.values(), Cost()), phases=dict(self._phases)).on(self.store.device)
+        return total_of(self._phases, self.store.device)
 
     def commit(self, label: str, meta: Mapping[str, Any], arrays: Mapping[str, PoolArray]) -> Entry:
         """Store the arrays and `meta` under a label. `meta["cost"]` is added, and includes this commit."""
@@ -154,12 +153,10 @@ class Run:
         self.store.flush(arrays)  # now, so that the stored time includes it
 
         def describe(writes: int, nbytes: int) -> dict[str, Any]:
-            cost = self.cost()
+            self._close_phase()
             delay = writes * self.worker.c.write_ns / 1e9
-            last = Cost(writes, bytes_written=nbytes, delay_requested=delay)
-            phases = {**cost.phases, "commit": cost.phases["commit"] + last}
-            cost = replace(cost + last, phases=phases).on(self.store.device)
-            return {**meta, "cost": cost.as_dict()}
+            commit = self._phases["commit"] + Cost(writes, bytes_written=nbytes, delay_requested=delay)
+            return {**meta, "cost": total_of(self._phases | {"commit": commit}, self.store.device).as_dict()}
 
         self._scratch.clear()  # from here on the catalog may hold them, even if the commit raises
         return self.store.put(self.worker, label, arrays, checksums, describe)
@@ -179,8 +176,8 @@ class Run:
             array.release()
 
     def _close_phase(self) -> None:
-        cost = sum((worker.take_cost() for worker in self.workers), Cost())
+        costs = [worker.take_cost() for worker in self.workers]  # which waits out the delay that is owed
         now = time.perf_counter()
-        cost = replace(cost, seconds=now - self._phase_start, heap_bytes=self.heap.peak)
-        self._phases[self._phase] = self._phases.get(self._phase, Cost()) + cost
+        cost = sum(costs, Cost(seconds=now - self._phase_start, heap_bytes=self.heap.peak))
+        self._phases[self._phase] = self._phases[self._phase] + cost if self._phase in self._phases else cost
         self._phase_start, self.heap.peak = now, self.heap.used

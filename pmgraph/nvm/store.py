@@ -19,7 +19,7 @@ from pmgraph.errors import DamagedPoolError, MediumError, PoolExistsError, os_er
 from pmgraph.nvm import files, format, medium, trace
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.catalog import Catalog, State
-from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.cost import Cost, cost_from
 from pmgraph.nvm.devices import Device
 from pmgraph.nvm.pins import Pins, WriterLock
 from pmgraph.nvm.space import PAGE, Extent, Space, whole_pages
@@ -49,7 +49,7 @@ class Entry:
     @property
     def cost(self) -> Cost:
         with well_formed(self.label):
-            return Cost.from_dict(self.meta["cost"])
+            return cost_from(self.meta["cost"])
 
     @property
     def place(self) -> list[Any]:

@@ -52,6 +52,12 @@ class Biconnectivity(Oracle):
             raise InputError(
                 "give without_vertex or without_edge, not both: the oracle answers for one failure"
             )
+        for given in without_vertex, without_edge:
+            if isinstance(given, set | frozenset) and not self._naming.is_single(given):
+                raise InputError(
+                    "the oracle answers for one failure, not for a set: give a list to ask about each in "
+                    "turn, or build an oracle on graph.without(vertices) to remove them all"
+                )
         failure = [without_vertex] if without_vertex is not None else self._edge_ends(without_edge)
         single, (us, vs, *failed) = self._ids(u, v, *failure)
         together = self._source.components(us)[0] == self._source.components(vs)[0]
@@ -143,7 +149,12 @@ class Biconnectivity(Oracle):
 
     # Listings
 
+    def components(self) -> list[set[Any]]:
+        """Each component as a set of vertices, in the order of their first vertices."""
+        return groups(self._component_columns())
+
     def articulation_points(self) -> Iterator[Any]:
+        """Each vertex whose removal splits its component, once."""
         return (vertex for (vertex,) in rows(self._articulation_point_columns()))
 
     def bridges(self) -> Iterator[tuple[Any, Any]]:
@@ -155,6 +166,7 @@ class Biconnectivity(Oracle):
         return groups(self._block_columns())
 
     def two_edge_components(self) -> list[set[Any]]:
+        """The sets of vertices that stay connected whichever one edge fails."""
         return groups(self._two_edge_component_columns())
 
     def block_cut_tree(self) -> Iterator[tuple[int, Any]]:
@@ -176,6 +188,10 @@ class Biconnectivity(Oracle):
     def to_scipy(self, tree: str) -> tuple[Any, list[Any]]:
         """A tree's adjacency matrix as a CSR array, and each row's node, named as in `to_networkx`."""
         return trees.as_matrix(trees.tree_of(self, tree))
+
+    def _component_columns(self) -> Iterator[Columns]:
+        """Chunks of (component, vertex)."""
+        return ((self.component(vertices), vertices) for (vertices,) in self.graph._vertex_columns())
 
     def _articulation_point_columns(self) -> Iterator[Columns]:
         """Chunks of (vertex,)."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from pmgraph.errors import InputError
 from pmgraph.graphs.topology import NONE, Ids
 from pmgraph.nvm.run import DEFAULT_CHUNK
 from pmgraph.nvm.worker import Worker, pointer
-from pmgraph.oracles.oracle import Columns, Oracle, groups, rows
+from pmgraph.oracles.oracle import Columns, Oracle, answer, groups, rows
 
 _LOOKUP_CHUNK = 1 << 17
 _LISTING_WINDOW = 1 << 18
@@ -57,6 +58,11 @@ class Connectivity(Oracle):
         vs = self._naming.ids_of(v)
         return self._lookup(len(vs))(vs).astype(np.int64)
 
+    def component_size(self, v: Any) -> Any:
+        """The number of vertices in v's component. The first call counts them all, as a listing would."""
+        single, (vs,) = self._ids(v)
+        return answer(single, self._sizes[self._components(vs)].astype(np.int64))
+
     def labels(self) -> NDArray[np.int64]:
         """Each vertex's component, in the order of `graph.names`, numbered 0, 1, ... by first vertex."""
         labels, numbers = np.empty(self.graph.n, np.int64), np.zeros(self._searched.node_count, np.uint32)
@@ -79,6 +85,14 @@ class Connectivity(Oracle):
     def spanning_forest(self) -> Iterator[tuple[Any, Any]]:
         """The n - c edges of a spanning forest. The oracle must have been built with `forest=True`."""
         return rows(self._forest_columns())
+
+    @cached_property
+    def _sizes(self) -> NDArray[np.uint32]:
+        """By the node that names each component."""
+        sizes = np.zeros(self._searched.node_count, np.uint32)
+        for _, names in self._sweep():
+            np.add.at(sizes, names, np.uint32(1))
+        return sizes
 
     def _component(self, name: Any) -> int:
         """Without arrays, which would take most of a single query's time."""

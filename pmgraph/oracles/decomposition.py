@@ -45,6 +45,7 @@ class Decomposition(Oracle):
         return answer(single, self._naming.names_of(self._locate(vs)[1]))
 
     def is_primary(self, center: Any) -> Any:
+        """Whether a center is primary, and not one that was added to split a cluster."""
         single, (centers,) = self._ids(center)
         self._require_centers(centers)
         return answer(single, self._are_primary(centers))

@@ -32,17 +32,10 @@ def _labels(oracle: Any) -> Iterator[Columns]:
         start += len(vertices)
 
 
-def _components(oracle: Any) -> Iterator[Columns]:
-    if oracle.kind == "connectivity":
-        yield from oracle._component_columns()
-    else:
-        yield from ((oracle.component(vertices), vertices) for (vertices,) in oracle.graph._vertex_columns())
-
-
 def _component_sizes(oracle: Any) -> Iterator[Columns]:
     """Counts chunk by chunk, so the heap follows the number of components and not of vertices."""
     parts = []
-    for labels, vertices in _components(oracle):
+    for labels, vertices in oracle._component_columns():
         found, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
         order = np.argsort(firsts)
         parts.append((found[order], counts[order], vertices[firsts[order]]))
@@ -68,7 +61,10 @@ _EITHER = _CONNECTIVITY + _BICONNECTIVITY
 
 LISTINGS = {
     "components": Listing(
-        _EITHER, "a row for each vertex", {"component": _INT, "vertex": _NAME}, _components
+        _EITHER,
+        "a row for each vertex",
+        {"component": _INT, "vertex": _NAME},
+        methodcaller("_component_columns"),
     ),
     "component_sizes": Listing(
         _EITHER, "largest first", {"component": _INT, "size": _INT, "first_vertex": _NAME}, _component_sizes
@@ -132,6 +128,6 @@ def table_of(holder: Any, listing: str, count: int | None = None) -> Table:
         raise InputError(f"count is for the listing weakest, not for {listing}")
     owner = graph if found.owners is _GRAPH else holder
     # Only a decomposition lists virtual nodes.
-    name_type = graph._name_type if found.owners == ["decomposition"] else graph.names.names_of([]).dtype
+    name_type = graph._name_type if found.owners == ["decomposition"] else graph._names.names_of([]).dtype
     types = [column or name_type for column in found.columns.values()]
     return Table(list(found.columns), types, found.chunks(owner) if count is None else _weakest(owner, count))

@@ -28,7 +28,7 @@ class BlockCutTree:
 
     @classmethod
     def of(cls, oracle: Any) -> BlockCutTree:
-        names = oracle.graph.names
+        names = oracle.graph._names
         labels, sizes = _sizes(oracle._block_columns())
         rows = [
             np.column_stack([block, names.ids_of(point)]) for block, point in oracle._block_cut_tree_columns()

@@ -47,7 +47,10 @@ _WEAK_ENDS = (
     ("i", "j"),
     ("f", "t"),
 )
-_VERTEX_WORDS = re.compile(r"(node|vertex|id|name|label|v|n|protein|gene|user|interactor|bus)*")
+_VERTEX_WORDS = re.compile(
+    r"(node|vertex|id|name|label|v|n|protein|gene|user|interactor|bus"
+    r"|town|city|station|stop|airport|junction|site|place|host|person)*"
+)
 _ROW_NUMBER = re.compile(r"(edge|link|row|line|branch)?(id|index|no\.?|number|#)|edge|link|line|branch")
 _EDGE_VALUES = {"weight", "length", "distance", "cost", "score", "count", "time", "timestamp", "date", "type"}
 _PARTS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W\d_]+")

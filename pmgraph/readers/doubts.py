@@ -119,6 +119,13 @@ def is_unlike_the_rest(rows: list[Cells]) -> bool:
     return any(any(column) and not any(map(is_count, column)) for column in below)
 
 
+def could_be_titles(rows: list[Cells]) -> bool:
+    """Whether the first row is all words, of which none comes again though other names do."""
+    below = [cell for row in rows[1:] for cell in row]
+    is_apart = not set(rows[0]) & set(below) and not any(map(is_number, rows[0]))
+    return is_apart and len(set(below)) < len(below)
+
+
 def caution_about_ends(rows: list[Cells], is_whole: bool) -> str | None:
     """What else columns 0 and 1 could have been, where nothing speaks for it."""
     if is_whole and len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:

@@ -14,6 +14,7 @@ from pmgraph.readers.columns import Selection, likely_ends, select
 from pmgraph.readers.delimiters import SAMPLE_ROWS, declared_delimiter, detect_delimiter, sample
 from pmgraph.readers.doubts import (
     caution_about_ends,
+    could_be_titles,
     doubt_about_ends,
     doubt_about_names,
     doubt_about_row_numbers,
@@ -199,7 +200,15 @@ class TextTable:
     def _doubt_first_row(self) -> None:
         layout, options = self.layout, self._options
         is_settled = layout.header or options.header is not None or options.skip_lines is not None
-        if is_settled or not has_numbers_as_titles(layout.rows, self.dialect.delimiter):
+        if is_settled:
+            return
+        if not layout.rows:
+            self._caution("the input has no rows")
+        elif self.dialect.delimiter != " " and could_be_titles(layout.rows):
+            self._caution(
+                "the first row was read as an edge, though it could name the columns (option header)"
+            )
+        if not has_numbers_as_titles(layout.rows, self.dialect.delimiter):
             return
         if is_unlike_the_rest(layout.rows):
             raise InputError(

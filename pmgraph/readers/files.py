@@ -56,6 +56,7 @@ _FOREIGN_TEXTS = {
     "a GDF file": rb"nodedef>",
     "a web page": rb"(?i)\s*<(!doctype )?html",
 }
+_SUFFIXES_WITH_HEADERS = (".mtx", ".gr", ".col", ".dimacs", ".graph", ".metis", ".adj", ".net", ".xml")
 _TAR_MARK_AT = 257
 _TABLE_OPTIONS = ("columns", "delimiter", "header", "comments", "decimal")
 
@@ -108,6 +109,8 @@ class File:
                 raise InputError(
                     f"{text.label} looks like {name} and cannot be read: the formats are {', '.join(FORMATS)}"
                 )
+        if text.suffix in _SUFFIXES_WITH_HEADERS and not text.head()[0].strip() and text.head()[1]:
+            raise InputError(f"{text.label} is empty, and its format starts with a header: it may be cut off")
         if text.suffix in (".adjlist", ".tgf") and not is_table:
             raise InputError(f"{text.label} would be misread as a list of edges: convert it to one first")
         for name, reader in _GRAPH_TEXTS.items():

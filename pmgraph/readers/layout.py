@@ -20,10 +20,11 @@ ENDS_ROW = "#%{"  # after the endpoints: a remark, or the dictionary that networ
 _MAX_METADATA_ROWS = 8  # that could pass for edges, above a header with usual names
 _DIGITS = re.compile(r"\d+")
 _HEADER_WORDS = frozenset(
-    """account actor address airport article author bus character child city code company customer device
-    employee end entity first follower friend from gene group host id identifier interactor ip item key label
-    left manager member movie name neighbor neighbour node number page paper parent person player product
-    protein right second site source start station stop symbol target team to url user vertex word""".split()  # noqa: SIM905
+    """account actor address airport article author bus buyer character child city client code company country
+    customer device employee end entity first follower friend from gene group host id identifier interactor ip
+    item junction key label left manager member movie name neighbor neighbour node number owner page paper
+    parent person place player product protein right second seller server site source start station stop
+    student supplier symbol target teacher team to town url user vendor vertex word""".split()  # noqa: SIM905
 )
 
 

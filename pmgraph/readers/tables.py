@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from pmgraph.errors import InputError
@@ -26,14 +26,26 @@ from pmgraph.readers.values import as_list
 class TablePart:
     """Some rows. `sources[i]` and `targets[i]` are the endpoints of `rows[i]`, and `place(i)` its line."""
 
-    _make_rows: Callable[[], list[list[Any]]]  # a batch of queries needs none
     sources: list[Any]
     targets: list[Any]
     place: Place
+    _cells: Rows | list[list[Any]]  # text, which a batch of queries never decodes; or columns
+
+    @cached_property
+    def columns(self) -> list[list[Any]]:
+        """Empty if the rows differ in width."""
+        if not isinstance(self._cells, Rows):
+            return self._cells
+        widths = self._cells.widths
+        even = widths[0] if (widths == widths[0]).all() else 0
+        return [readable_words(self._cells.column(position)) for position in range(even)]
 
     @cached_property
     def rows(self) -> list[list[Any]]:
-        return self._make_rows()
+        if not isinstance(self._cells, Rows):
+            return list(map(list, zip(*self._cells, strict=True)))
+        cells, spans = readable_words(self._cells.fields), (self._cells.starts, self._cells.stops)
+        return [cells[start:stop] for start, stop in zip(*(ends.tolist() for ends in spans), strict=True)]
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ class Table:
 def open_table(source: Any, **reader_options: Any) -> Iterator[Table]:
     """Stream an edge list, a CSV, Parquet or Arrow file, "-", a file object or a data frame.
 
-    In text, every field and endpoint is a string: `graph.names.parse` makes a name of it. Other tables give
+    In text, every field and endpoint is a string: `Names.parse` makes a name of it. Other tables give
     plain Python values. Titles, comments and blank lines are left out. Other formats raise InputError.
 
         with open_table("roads.csv", columns=("a", "b")) as table:
@@ -85,16 +97,7 @@ def _text_parts(table: TextTable) -> Iterator[TablePart]:
         ends = names.strings()
         if "" in ends:
             raise rows.error(ends.index("") // 2, "a vertex name is empty")
-        yield TablePart(partial(_cells, rows), ends[0::2], ends[1::2], rows.place)
-
-
-def _cells(rows: Rows) -> list[list[Any]]:
-    cells = readable_words(rows.fields)
-    return [cells[start:stop] for start, stop in zip(rows.starts.tolist(), rows.stops.tolist(), strict=True)]
-
-
-def _transposed(columns: list[list[Any]]) -> list[list[Any]]:
-    return list(map(list, zip(*columns, strict=True)))
+        yield TablePart(ends[0::2], ends[1::2], rows.place, rows)
 
 
 def _from_frame(frame: Frame, options: Options) -> Table:
@@ -106,7 +109,7 @@ def _from_frame(frame: Frame, options: Options) -> Table:
         for piece in frame.pieces(list(range(width))):
             columns = [as_list(piece[position]) for position in range(width)]
             sources, targets = (columns[position] for position in selection.ends)
-            yield TablePart(partial(_transposed, columns), sources, targets, rows_from(frame.label, done))
+            yield TablePart(sources, targets, rows_from(frame.label, done), columns)
             done += len(sources)
 
     report: Report = {"format": frame.kind, "columns": selection.description}
