@@ -77,11 +77,29 @@ def implicit_biconnectivity(bench: Bench) -> Iterator[Table]:
 
 
 @row
+def small_heap(bench: Bench) -> Iterator[Table]:
+    """Budgets with no room for the bit, or the four bits, that a vertex gets in the rows above."""
+    for problem, k, memory in ("connectivity", 16, 1 << 19), ("biconnectivity", 32, 1 << 21):
+        columns = ["graph", "8 MiB", f"{memory >> 10:,} KiB", "slow-down"]
+        table = Table(f"Implicit {problem}, k = {k}, on a small heap", columns)
+        for graph in bench.graphs():
+            roomy = bench.time_build(graph.pool, problem, k=k)
+            count = roomy.result.summary()
+            tight = bench.time_build(graph.pool, problem, k=k, memory=memory)
+            agree(f"counts of {graph.name} on both heaps", tight.result.summary(), count)
+            table.add(graph.name, roomy.seconds, tight.seconds, tight.seconds / roomy.seconds)
+        yield table
+
+
+@row
 def two_threads(bench: Bench) -> Iterator[Table]:
     for problem, k in ("connectivity", 16), ("biconnectivity", 32):
         table = Table(f"Implicit {problem}, k = {k}, on threads", ["graph", "one", "two", "speed-up"])
         for graph in bench.graphs():
-            one, two = (bench.time_build(graph.pool, problem, k=k, threads=threads) for threads in (1, 2))
+            one, two = (  # the default budget grows with the threads
+                bench.time_build(graph.pool, problem, k=k, threads=threads, memory="8MiB")
+                for threads in (1, 2)
+            )
             agree(
                 f"counts of {graph.name} on one and two threads", one.result.summary(), two.result.summary()
             )
