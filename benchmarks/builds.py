@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import pmgraph
 from benchmarks import peers
-from benchmarks.harness import Bench, Stored, agree, row
+from benchmarks.harness import Bench, Stored, Timed, agree, row
 from benchmarks.tables import Table
 
 
@@ -91,18 +92,24 @@ def small_heap(bench: Bench) -> Iterator[Table]:
         yield table
 
 
+def in_turns(graph: Stored, problem: str, k: int, turns: int) -> list[Timed]:
+    """The best build on one thread and on two. They alternate, because a shared machine's speed drifts."""
+    once = replace(graph.bench, repeats=1)
+    settings = {"k": k, "memory": "8MiB"}  # the default budget grows with the threads
+    times: dict[int, list[Timed]] = {1: [], 2: []}
+    for threads in (1, 2) * turns:
+        seconds, oracle = once.time_build(graph.pool, problem, threads=threads, **settings)
+        times[threads].append(Timed(seconds, oracle.summary()))
+    return [min(runs, key=lambda run: run.seconds) for runs in times.values()]
+
+
 @row
 def two_threads(bench: Bench) -> Iterator[Table]:
-    for problem, k in ("connectivity", 16), ("biconnectivity", 32):
+    for problem, k, turns in ("connectivity", 16, 5), ("biconnectivity", 32, 1):
         table = Table(f"Implicit {problem}, k = {k}, on threads", ["graph", "one", "two", "speed-up"])
         for graph in bench.graphs():
-            one, two = (  # the default budget grows with the threads
-                bench.time_build(graph.pool, problem, k=k, threads=threads, memory="8MiB")
-                for threads in (1, 2)
-            )
-            agree(
-                f"counts of {graph.name} on one and two threads", one.result.summary(), two.result.summary()
-            )
+            one, two = in_turns(graph, problem, k, turns * bench.repeats)
+            agree(f"counts of {graph.name} on one and two threads", one.result, two.result)
             table.add(graph.name, one.seconds, two.seconds, one.seconds / two.seconds)
         table.add_mean(least=1.6)
         yield table
