@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,7 +93,7 @@ def _with_the_rest(
 ) -> list[list[int]]:
     """For each total, the parts that are cut off it and whatever is left, largest first."""
     rests = totals - np.bincount(owners, parts, len(totals)).astype(np.int64)
-    impacts: list[list[int]] = rests[:, None].tolist()
+    impacts = _each_in_a_list(rests)
     for owner, part in zip(owners.tolist(), parts.tolist(), strict=True):
         impacts[owner].append(part)
     for owner in np.flatnonzero(rests == 0).tolist():
@@ -101,6 +102,18 @@ def _with_the_rest(
     for owner in set(owners[unsorted].tolist()):
         impacts[owner].sort(reverse=True)
     return impacts
+
+
+def _each_in_a_list(values: NDArray[np.int64]) -> list[list[int]]:
+    """So many new lists would set off full collections, which take as long as the queries."""
+    was_enabled = gc.isenabled()
+    try:
+        gc.disable()
+        lists: list[list[int]] = values[:, None].tolist()
+    finally:
+        if was_enabled:
+            gc.enable()
+    return lists
 
 
 def weakest(source: FactSource, count: int) -> NDArray[np.void]:
