@@ -18,6 +18,23 @@ INLINE neighbor_list list_of(pm_worker *me, const pm_graph *g, bool plain, uint3
     return (neighbor_list){buffer, {0, (uint64_t)(all.end - all.at)}};
 }
 
+void pm_note_landmarks(pm_worker *me, const pm_graph *g, uint32_t *landmarks, uint32_t count,
+                       uint32_t shift) {
+    for (uint64_t i = 0; i < count; i++) landmarks[i] = load32(me, g->narrow_offsets + MIN(i << shift, g->n));
+}
+
+/* Guesses where v's list lies, so that its cache miss need not wait for that of v's offset. */
+INLINE void prefetch_guessed_list(const pm_graph *g, const pm_descent *s, uint32_t v) {
+    enum { MARGIN = 32 };
+    if (v >= g->n) return;
+    const uint32_t *mark = s->landmarks + (v >> s->landmark_shift);
+    uint64_t past = v & ((1u << s->landmark_shift) - 1);
+    uint64_t arc = mark[0] + ((mark[1] - mark[0]) * past >> s->landmark_shift);
+    uintptr_t guess = (uintptr_t)g->targets + arc * sizeof *g->targets;
+    PREFETCH((const void *)(guess - MARGIN));
+    PREFETCH((const void *)(guess + MARGIN));
+}
+
 /* The vertices that finished after `top` was entered are its block. Returns whether it is alone there. */
 INLINE bool close_block(pm_worker *me, pm_labeling *l, pm_descent *s, uint32_t top, uint32_t head,
                         uint32_t weight) {
@@ -46,13 +63,16 @@ INLINE void enter(pm_worker *me, const pm_labeling *l, pm_descent *s, uint32_t v
 /* The next unvisited neighbor, or NONE. The edge to the parent lowers `low` to the parent, which is harmless.
  */
 INLINE uint32_t scan(pm_worker *me, const pm_graph *g, bool plain, const pm_labeling *l, pm_descent *s) {
-    enum { AHEAD = 16 };
+    enum { AHEAD = 16, GUESSES = 4 };
     uint32_t buffer[SPAN_BUFFER];
     neighbor_list list = list_of(me, g, plain, s->vertex, buffer);
     uint64_t first = list.arcs.begin + s->position;
     if (plain && !s->position) {
         prefetch_entries(g, s->vertex, l->block, 32);
         if (g->narrow_offsets) prefetch_entries(g, s->vertex, g->narrow_offsets, 32);
+        if (s->landmarks)
+            for (uint64_t arc = first; arc < MIN(list.arcs.end, first + GUESSES); arc++)
+                prefetch_guessed_list(g, s, list.targets[arc]);
     }
     for (uint64_t arc = first; arc < list.arcs.end; arc++) {
         if (plain && arc + AHEAD < list.arcs.end &&

@@ -1,6 +1,8 @@
+import gc
 import itertools
 from collections import Counter
 
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -377,3 +379,28 @@ def test_the_stacks_of_the_linear_search_write_only_their_overflow(seed):
         assert sets(oracle.blocks()) == sets(expected.blocks())
     assert roomy.cost.writes <= 2 * n + 5 * roomy.summary()["blocks"] + 2 * roomy.count + 1000
     assert roomy.cost.writes < tight.cost.writes <= 10 * n
+
+
+@pytest.mark.parametrize("n", [1 << 18, (1 << 18) + 127])
+def test_landmarks_change_no_answer_and_keep_the_budget(n):
+    _, edges = samples.sparse(n, 3 * n // 2, seed=n)
+    peer = igraph.Graph(n, edges)
+    with samples.stored(n, edges) as pool:
+        for memory in 1 << 20, 1 << 15:
+            oracle = pool.build_biconnectivity(method="linear", memory=memory)
+            assert sorted(oracle.articulation_points()) == sorted(peer.articulation_points())
+            assert oracle.summary()["bridges"] == len(peer.bridges())
+            assert oracle.cost.heap_bytes <= memory
+
+
+@pytest.mark.parametrize("switch", [gc.disable, gc.enable])
+def test_impacts_leave_the_collector_as_it_was(switch):
+    with samples.stored(*samples.path(4)) as pool:
+        oracle = pool.build_biconnectivity()
+        switch()
+        before = gc.isenabled()
+        try:
+            assert list(oracle.edge_impact([0, 1], [1, 2])) == [[3, 1], [2, 2]]
+            assert gc.isenabled() == before
+        finally:
+            gc.enable()

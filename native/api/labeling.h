@@ -29,10 +29,13 @@ typedef struct {
 enum { PM_FRAME_WORDS = 4 };
 typedef struct {
     pm_spill path, finished;
+    const uint32_t *landmarks; /* on the heap, or NULL: the offset of each 2^landmark_shift-th vertex */
+    uint32_t landmark_shift;
     uint32_t live, visited, next_root;
     uint32_t vertex, position, low, entered;
     bool running;
 } pm_descent;
+void pm_note_landmarks(pm_worker *me, const pm_graph *g, uint32_t *landmarks, uint32_t count, uint32_t shift);
 /* Takes at most `steps` steps. A step adds at most one block, and one entry to one stack. */
 void pm_descend(pm_worker *me, const pm_graph *g, pm_labeling *labeling, pm_descent *state, uint32_t steps);
 

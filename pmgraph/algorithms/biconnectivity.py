@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.built import Built
+from pmgraph.algorithms.flood import share_leaving
 from pmgraph.algorithms.labeling import BLOCK_FIELDS, Labeling, counts_of, label
 from pmgraph.algorithms.paper_connectivity import connected_sets
 from pmgraph.algorithms.spill import Spill
-from pmgraph.graphs.topology import Topology
+from pmgraph.graphs.topology import Ids, Topology
 from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.run import Run
-from pmgraph.nvm.worker import Worker
+from pmgraph.nvm.worker import Worker, pointer
 
 _STEPS = 1 << 18
 _QUICK_WRITE_NS = 200  # slower writes get shorter rounds, so that Ctrl-C is still seen at once
+_CACHED_VERTICES = 1 << 17  # the lists of so many stay in the processor's cache
+_FAR_SHARE = 1 / 8  # of arcs that leave the cache; with more, landmarks pay
+_LANDMARK_SHIFTS = range(7, 11)  # sparser ones guess too badly
+_LANDMARKS_SHARE_OF_HEAP = 1 / 16
 
 
 def paper(run: Run, graph: Topology, omega: float, seed: int) -> Built:
@@ -49,10 +56,11 @@ def tuned(run: Run, graph: Topology) -> Built:
     most = min(n, graph.max_edges)
     labeling = Labeling.empty(run, n, most, lazily=True)
     labeling.c.block_count = 0
-    share = run.memory // (lib.PM_FRAME_WORDS + 1)
+    landmarks, shift = _landmarks(run, graph)
+    share = (run.memory - run.heap.used) // (lib.PM_FRAME_WORDS + 1)
     path = Spill(run, lib.PM_FRAME_WORDS * most, lib.PM_FRAME_WORDS * share, lazily=True)
     finished = Spill(run, most, share, lazily=True)
-    search = ffi.new("pm_descent *", [path.fields, finished.fields])
+    search = ffi.new("pm_descent *", [path.fields, finished.fields, pointer(landmarks), shift])
     for_blocks, for_path, for_finished = map(_Room, (labeling.blocks, path.overflow, finished.overflow))
 
     steps = max(1, int(_STEPS / max(1, run.worker.c.write_ns / _QUICK_WRITE_NS)))
@@ -77,6 +85,19 @@ def tuned(run: Run, graph: Topology) -> Built:
         run.report(search.visited, n)
     labeling.link(run)
     return _counted(run, labeling)
+
+
+def _landmarks(run: Run, graph: Topology) -> tuple[Ids | None, int]:
+    """Every 2^shift-th offset, from which the search guesses what to prefetch; none if ids have locality."""
+    n, room = graph.node_count, run.memory * _LANDMARKS_SHARE_OF_HEAP / 4
+    shift = next((shift for shift in _LANDMARK_SHIFTS if (n >> shift) + 2 <= room), 0)
+    if not (shift and graph.c.plain and graph.c.narrow_offsets):
+        return None, 0
+    if share_leaving(run.worker, graph, _CACHED_VERTICES) <= _FAR_SHARE:
+        return None, 0
+    landmarks = run.heap.array((n >> shift) + 2, np.uint32)
+    run.worker.call(lib.pm_note_landmarks, graph.c, pointer(landmarks), len(landmarks), shift)
+    return landmarks, shift
 
 
 def _most_spilled(stack: Any, pushed: int) -> int:
