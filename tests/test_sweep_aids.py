@@ -86,3 +86,17 @@ def test_a_graph_too_large_for_the_map_stays_within_a_small_budget():
         oracle = pool.build_biconnectivity(k=8, memory="128KiB", threads=1)
         assert oracle.cost.heap_bytes <= 128 << 10
         assert oracle.summary() == pool.build_biconnectivity(method="linear").summary()
+
+
+@pytest.mark.parametrize("k", [3, 16])
+def test_listings_take_a_wide_window_in_pieces(k, monkeypatch):
+    n, edges = samples.grid(250, 250, 0.6)
+    with samples.stored(n, edges) as pool:
+        oracle = pool.build_biconnectivity(k=k)
+        connectivity = pool.build_connectivity(k=k, forest=True)
+        bridges = sorted(pool.build_biconnectivity(method="linear", name="linear").bridges())
+        monkeypatch.setattr("pmgraph.algorithms.clusters.DEFAULT_CHUNK", 1000)
+        sizes = [len(facts) for facts in oracle._sweep()]
+        assert sum(sizes) == n and max(sizes) < 3000
+        assert sorted(oracle.bridges()) == bridges
+        reference.assert_spanning_forest(n, edges, list(connectivity.spanning_forest()))

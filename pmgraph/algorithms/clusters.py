@@ -16,7 +16,7 @@ from pmgraph.checks import whole_number
 from pmgraph.graphs.hashing import hash_key
 from pmgraph.graphs.topology import NONE, Topology
 from pmgraph.nvm.arrays import PoolArray, PoolList
-from pmgraph.nvm.run import HEAP_PER_THREAD, Run
+from pmgraph.nvm.run import DEFAULT_CHUNK, HEAP_PER_THREAD, Run
 from pmgraph.nvm.store import Entry
 from pmgraph.nvm.threads import Job, Team
 from pmgraph.nvm.worker import Worker, pointer
@@ -195,11 +195,13 @@ class Clusters:
         return self.accelerated(Team([worker]), 2 * HEAP_PER_THREAD)
 
     def walk(self, worker: Worker) -> Iterator[tuple[int, int]]:
-        """Ranges of runs for a listing, on one thread."""
-        chunk = self._chunk()
-        for start in range(0, self.runs, chunk):
-            self._load(worker, start)
-            yield start, min(start + chunk, self.runs)
+        """Ranges of runs for a listing, on one thread. A wide window is handed out in pieces."""
+        chunk, piece = self._chunk(), max(1, DEFAULT_CHUNK // self.k)
+        for first in range(0, self.runs, chunk):
+            self._load(worker, first)
+            end = min(first + chunk, self.runs)
+            for start in range(first, end, piece):
+                yield start, min(start + piece, end)
 
     def _chunk(self) -> int:
         return max(1, (self.windows.core if self.windows and self.windows.halo else _SEARCH_CHUNK) // self.k)

@@ -149,9 +149,8 @@ class Connectivity(Oracle):
             clusters = Clusters(self._topology, clusters.k, clusters.seed)
         clusters = clusters.for_listing(worker)
         for runs in clusters.walk(worker):
-            first, end = clusters.vertices_of(*runs)
-            for start in range(first, end, _LISTING_WINDOW):
-                steps = np.empty(min(_LISTING_WINDOW, end - start), np.uint32)
-                worker.call(lib.pm_steps, start, start + len(steps), clusters.c, pointer(steps))
-                moving = np.flatnonzero(steps != NONE)
-                yield np.column_stack([(start + moving).astype(np.uint32), steps[moving]])
+            start, stop = clusters.vertices_of(*runs)
+            steps = np.empty(stop - start, np.uint32)
+            worker.call(lib.pm_steps, start, stop, clusters.c, pointer(steps))
+            moving = np.flatnonzero(steps != NONE)
+            yield np.column_stack([(start + moving).astype(np.uint32), steps[moving]])
