@@ -15,6 +15,7 @@ import pmgraph
 from pmgraph.cli import main
 from pmgraph.experiments import Algorithm, BenchGraph, bulk_query, sweep
 from pmgraph.experiments.algorithms import NAMES
+from pmgraph.experiments.comparison import rounded
 
 GRID = pmgraph.Lattice((24, 24), p=0.6)
 QUICK = {"k": [2, 8], "omega": [1, 64], "devices": []}
@@ -102,6 +103,13 @@ def test_the_crossover_is_where_the_costs_are_equal():
     lines = [line.strip() for line in results.findings()]
     assert omega > 100 and lines[2] == "from omega = 1, bfs is cheapest"
     assert lines[3] == f"from omega = {omega:,.0f}, paper-implicit (k = 32) is cheapest"
+
+
+def test_the_report_shows_a_lead_that_ends(tmp_path, no_figures):
+    settings = {"problems": "biconnectivity", "algorithms": ["hopcroft-tarjan", "linear"], "omega": [1, 1e6]}
+    prior, _, linear, _ = sweep(pmgraph.Lattice((100, 100), p=0.65), tmp_path, **QUICK | settings).rows
+    omega = (prior["reads"] - linear["reads"]) / (linear["writes"] - prior["writes"])
+    assert omega > 1 and f"1 ≤ ω < {rounded(omega)}" in Page(tmp_path / "report.html").text
 
 
 def test_a_winner_that_overdrew_the_heap_is_named():

@@ -100,10 +100,12 @@ class Contest:
         steps = envelope(self.rivals, self.omegas[0], self.omegas[-1])
         return [next(same) for _, same in itertools.groupby(steps, lambda step: step[1].name)]
 
-    def beats_prior_work(self, variant: Variant) -> float | None:
-        """The omega from which a variant stays cheaper than all prior work, within the swept range."""
+    def beats_prior_work(self, variant: Variant) -> tuple[float, float | None] | None:
+        """The swept omegas at which a variant is cheaper than all prior work; no end if it stays so."""
         steps = envelope([*self.prior_work, variant], self.omegas[0], self.omegas[-1])
-        return steps[-1][0] if steps[-1][1] is variant else None
+        ends = [*(omega for omega, _ in steps[1:]), None]
+        spans = ((start, end) for (start, best), end in zip(steps, ends, strict=True) if best is variant)
+        return next(spans, None)
 
     def advantage(self, variant: Variant, omega: float) -> tuple[float, Variant] | None:
         """How many times as much the cheapest prior work costs, and which that is."""

@@ -73,12 +73,18 @@ def _shown(contest: Contest) -> list[Variant]:
     ] or contest.variants
 
 
+def _omegas(span: tuple[float, float | None] | None) -> str:
+    if span is None:
+        return "not in this range"
+    start, end = span
+    return f"ω ≥ {rounded(start)}" if end is None else f"{rounded(start)} ≤ ω < {rounded(end)}"
+
+
 def _table_one(contest: Contest, n: int) -> Iterator[dict[str, Cell]]:
     for variant in _shown(contest):
         entrant, beats = variant.entrant, ""
         if contest.prior_work and entrant.origin != PRIOR_WORK:
-            omega = contest.beats_prior_work(variant)
-            beats = "not in this range" if omega is None else f"ω ≥ {rounded(omega)}"
+            beats = _omegas(contest.beats_prior_work(variant))
         yield {
             "algorithm": variant.label,
             "from": entrant.origin,
