@@ -264,8 +264,10 @@ uint32_t pm_component_of(pm_worker *me, const pm_components *oracle, uint32_t ve
 
 /* One query for each of the window's local components answers for all its vertices. */
 void pm_components_in(pm_worker *me, uint32_t start, uint32_t stop, const pm_components *oracle,
-                      uint32_t *out) {
+                      uint32_t first, uint32_t *out) {
     uint32_t size = stop - start, count = 0;
+    out += start;
+    start += first;
     if (!oracle->clusters) {
         for (uint32_t i = 0; i < size; i++)
             out[i] = label_at(me, oracle->labels, oracle->graph->n, start + i);

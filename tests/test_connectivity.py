@@ -151,3 +151,11 @@ def test_batches_smaller_and_larger_than_the_graph_agree():
         us, vs = random.integers(n, size=(2, size))
         assert np.array_equal(oracle.connected(us, vs), expected[us] == expected[vs])
         assert oracle.component(us)[:10].tolist() == [oracle.component(u) for u in us[:10]]
+
+
+@pytest.mark.parametrize("settings", BUILDS, ids=str)
+def test_labels_cross_many_listing_windows(settings, monkeypatch):
+    monkeypatch.setattr("pmgraph.oracles.connectivity._LISTING_WINDOW", 97)
+    n, edges = samples.sparse(5_000, 3_500)
+    with samples.stored(n, edges) as pool:
+        assert np.array_equal(pool.build_connectivity(**settings).labels(), reference.labels(n, edges))

@@ -68,8 +68,9 @@ typedef struct {
 void pm_components_of(pm_worker *me, uint64_t start, uint64_t stop, const pm_components *oracle,
                       const uint32_t *vertices, uint32_t *out);
 uint32_t pm_component_of(pm_worker *me, const pm_components *oracle, uint32_t vertex);
+/* out[i] is the component of vertex first + i, for i in start..stop. */
 void pm_components_in(pm_worker *me, uint32_t start, uint32_t stop, const pm_components *oracle,
-                      uint32_t *out);
+                      uint32_t first, uint32_t *out);
 /* Renames components 0, 1, ... as they appear. `numbers` is zeroed heap, one for each node. Returns the
  * count. */
 uint32_t pm_number_components(const uint32_t *names, uint64_t count, uint32_t *numbers, uint32_t seen,

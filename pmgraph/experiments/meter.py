@@ -147,7 +147,7 @@ class Meter:
         oracle = ffi.new("pm_components *", [view.c, clusters.c if clusters else ffi.NULL, labels.c])
         for start, stop in self._run.steps(self.n, self._chunk()):
             found = np.empty(stop - start, np.uint32)
-            self._worker().call(lib.pm_components_in, start, stop, oracle, pointer(found))
+            self._worker().call(lib.pm_components_in, 0, len(found), oracle, start, pointer(found))
             yield slice(start, stop), found
 
     def _chunk(self) -> int:

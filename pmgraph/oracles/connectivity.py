@@ -19,6 +19,7 @@ from pmgraph.oracles.oracle import Columns, Oracle, answer, groups, rows
 
 _LOOKUP_CHUNK = 1 << 17
 _LISTING_WINDOW = 1 << 18
+_WINDOWS_AT_ONCE = 8  # shared among threads, because each may take many searches
 
 
 class Connectivity(Oracle):
@@ -115,13 +116,16 @@ class Connectivity(Oracle):
 
     def _sweep(self) -> Iterator[tuple[Ids, Ids]]:
         """Vertices in ascending order, and their components."""
-        worker, n = Worker(), self._topology.node_count
-        for start in range(0, n, _LISTING_WINDOW):
-            stop = min(start + _LISTING_WINDOW, n)
-            names = np.empty(stop - start, np.uint32)
-            worker.call(lib.pm_components_in, start, stop, self._c, pointer(names))
-            present = self._present(start, stop)
-            yield np.arange(start, stop, dtype=np.uint32)[present], names[present]
+        n, span = self._topology.node_count, _LISTING_WINDOW * (_WINDOWS_AT_ONCE if self._clusters else 1)
+        for first in range(0, n, span):
+            found = np.empty(min(span, n - first), np.uint32)
+            self._batches.run(
+                lib.pm_components_in, len(found), _LISTING_WINDOW, self._c, first, pointer(found)
+            )
+            for offset in range(0, len(found), _LISTING_WINDOW):
+                names, start = found[offset : offset + _LISTING_WINDOW], first + offset
+                present = self._present(start, start + len(names))
+                yield np.arange(start, start + len(names), dtype=np.uint32)[present], names[present]
 
     def _component_columns(self) -> Iterator[Columns]:
         """Chunks of (component, vertex)."""
