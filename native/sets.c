@@ -58,6 +58,7 @@ static void unite_loaded(pm_worker *me, const pm_clusters *c, const pm_sets *set
                          batch *forest) {
     enum { AT_ONCE = 8 };
     const cluster_space *space = &space_of(me)->cluster;
+    if (!space->arc_count) return; /* the buffer may still be null */
     const member_arc *arc = space->arcs.data, *end = arc + space->arc_count;
     uint32_t root = find_root(me, sets, cluster);
     while (arc < end && root != sets->favorite && !failed(me)) {
