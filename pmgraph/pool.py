@@ -21,7 +21,7 @@ from pmgraph.nvm.copying import copy_store
 from pmgraph.nvm.devices import Device, resolve_device
 from pmgraph.nvm.medium import MediumInfo
 from pmgraph.nvm.run import Progress, Run
-from pmgraph.nvm.store import Store
+from pmgraph.nvm.store import Entry, Store
 from pmgraph.oracles.biconnectivity import Biconnectivity
 from pmgraph.oracles.connectivity import Connectivity
 from pmgraph.oracles.decomposition import Decomposition
@@ -30,6 +30,7 @@ from pmgraph.progress import reporting
 
 PathLike = str | os.PathLike[str]
 Kind = TypeVar("Kind", bound=Oracle)
+Part = TypeVar("Part")
 
 
 class Pool(Mapping[str, Any]):
@@ -45,15 +46,16 @@ class Pool(Mapping[str, Any]):
 
     @property
     def _store(self) -> Store:
-        if self._open_store is None:
-            raise InputError(f"{self.path} has been closed")
-        return self._open_store
+        return self._unless_closed(self._open_store)
 
     @property
     def graph(self) -> Graph:
-        if self._graph is None:
+        return self._unless_closed(self._graph)
+
+    def _unless_closed(self, part: Part | None) -> Part:
+        if part is None:
             raise InputError(f"{self.path} has been closed")
-        return self._graph
+        return part
 
     @property
     def medium(self) -> MediumInfo:
@@ -83,8 +85,8 @@ class Pool(Mapping[str, Any]):
 
     def close(self) -> None:
         """Give up writing, and delete a temporary pool. Oracles and graphs that are still held stay valid."""
-        if self._open_store:
-            self._open_store.close()
+        if store := self._open_store:
+            store.close()
         self._open_store = self._graph = None
         self._oracles.clear()
         if self._remove_file:
@@ -96,16 +98,13 @@ class Pool(Mapping[str, Any]):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    # Oracles by name
+    # Oracles by name. Another thread may replace or delete one at any moment, so each is looked up once.
 
     def __getitem__(self, name: str) -> Any:
-        entry = self._store.entries[self._label(name)]
-        if name not in self._oracles or self._oracles[name]._entry is not entry:
-            self._oracles[name] = open_oracle(self._store, self.graph, entry)
-        return self._oracles[name]
+        return self._oracle(name, self._entry(name))
 
     def __delitem__(self, name: str) -> None:
-        label = self._label(name)
+        label = self._entry(name).label
         self._oracles.pop(name, None)
         self._store.delete(label)
 
@@ -116,7 +115,8 @@ class Pool(Mapping[str, Any]):
         return (label.removeprefix(LABEL_PREFIX) for label in self._store.entries if label != GRAPH_LABEL)
 
     def __len__(self) -> int:
-        return len(self._store.entries) - 1
+        entries = self._store.entries
+        return len(entries) - (GRAPH_LABEL in entries)
 
     # A pool is a handle: it is true without oracles, and equal only to itself.
     __eq__ = object.__eq__
@@ -142,11 +142,18 @@ class Pool(Mapping[str, Any]):
             cells.append((name, f"{oracle.kind}, {oracle.method}, {oracle.cost.writes:,} writes"))
         return html_table(f"pmgraph.Pool {self.path}", cells)
 
-    def _label(self, name: str) -> str:
-        if name not in self:
+    def _entry(self, name: str) -> Entry:
+        entry = self._store.entries.get(LABEL_PREFIX + name) if isinstance(name, str) else None
+        if entry is None:
             held = f"it has {', '.join(map(repr, self))}" if len(self) else "it has none yet"
             raise NotFoundError(f"{self.path} has no oracle named {name!r}: {held}")
-        return LABEL_PREFIX + name
+        return entry
+
+    def _oracle(self, name: str, entry: Entry) -> Oracle:
+        oracle = self._oracles.get(name)
+        if oracle is None or oracle._entry is not entry:
+            oracle = self._oracles[name] = open_oracle(self._store, self.graph, entry)
+        return oracle
 
     # Building
 
@@ -278,8 +285,7 @@ class Pool(Mapping[str, Any]):
             "counts": counts,
         }
         self._oracles.pop(name, None)
-        run.commit(LABEL_PREFIX + name, meta, built.arrays | view_arrays)
-        oracle = self[name]
+        oracle = self._oracle(name, run.commit(LABEL_PREFIX + name, meta, built.arrays | view_arrays))
         assert isinstance(oracle, kind)
         return oracle
 
