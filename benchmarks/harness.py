@@ -10,7 +10,6 @@ import shutil
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ import numpy as np
 
 import pmgraph
 from benchmarks.tables import Table
+from pmgraph.caching import cached_property
 from pmgraph.experiments.generators import BenchGraph, Edges
 
 THREADS = 2

@@ -2,13 +2,19 @@
 
 import subprocess
 import sys
+import threading
+import weakref
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
 import samples
 
 import pmgraph
+from pmgraph.experiments import Meter
+from pmgraph.experiments.algorithms import REFERENCES
 from pmgraph.nvm import trace
+from pmgraph.nvm.heap import Heap
 from pmgraph.nvm.space import Space
 
 WAYS = [
@@ -40,6 +46,71 @@ def test_the_trace_replays_to_the_file_and_has_each_counted_write(kind, options,
     assert (cost.writes, cost.bytes_written) == (len(stores), stores["size"].sum())
     assert cost.writes == sum(phase.writes for phase in cost.phases.values())
     assert cost.reads >= graph[0]
+
+
+@contextmanager
+def frames_held():
+    """As a debugger does, and at random moments the profiler in each Dask worker."""
+    frames = []
+
+    def hold(frame, *_):
+        frames.append(frame)
+
+    sys.setprofile(hold), threading.setprofile(hold)
+    try:
+        yield
+    finally:
+        sys.setprofile(None), threading.setprofile(None)
+        frames.clear()
+
+
+def costs_of_all_builds(pool, memory):
+    settings = {"threads": 1, "memory": memory}
+    costs = [getattr(pool, f"build_{kind}")(**settings, **options).cost for kind, options in BUILDS]
+    costs += [search.run(pool, **settings)[1] for search in REFERENCES.values()]
+    with Meter(pool, **settings) as meter:
+        for k in (None, 4, None):
+            list(meter.components(k=k))
+    return [
+        {name: (phase.reads, phase.writes, phase.heap_bytes) for name, phase in cost.phases.items()}
+        for cost in (*costs, meter.cost)
+    ]
+
+
+HEAP_CASES = pytest.mark.parametrize(
+    ("graph", "memory"),
+    [
+        (samples.hubs(3_000), "16KiB"),
+        (samples.hubs(3_000), "1MiB"),
+        (samples.grid(300, 10, 0.6), "16KiB"),
+    ],
+    ids=["flood and map", "one window", "windows"],
+)
+
+
+@HEAP_CASES
+def test_counts_are_the_same_under_a_profiler(graph, memory):
+    with samples.stored(*graph) as pool:
+        costs_of_all_builds(pool, memory)  # so that both find the same catalog
+        expected = costs_of_all_builds(pool, memory)
+        with frames_held():
+            assert costs_of_all_builds(pool, memory) == expected
+
+
+@HEAP_CASES
+def test_the_heap_ledger_covers_every_array_that_is_alive(graph, memory, monkeypatch):
+    alive, uncounted, count = weakref.WeakKeyDictionary(), [], Heap.count
+
+    def watched(heap, array):
+        release, others = count(heap, array), alive.setdefault(heap, weakref.WeakValueDictionary())
+        others[id(array)] = array
+        uncounted.append(sum(other.nbytes for other in others.values()) - heap.used)
+        return release
+
+    monkeypatch.setattr(Heap, "count", watched)
+    with samples.stored(*graph) as pool:
+        costs_of_all_builds(pool, memory)
+    assert set(uncounted) == {0}
 
 
 def test_queries_leave_the_pool_as_it_was():

@@ -1,10 +1,14 @@
 """One pool among several handles, threads and processes."""
 
+import contextlib
+import itertools
 import multiprocessing
 import os
 import pickle
 import shutil
+import signal
 import subprocess
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from operator import methodcaller
@@ -18,6 +22,7 @@ from answers import answers_of, expected_answers
 
 import pmgraph
 from pmgraph import errors
+from pmgraph.graphs.topology import Topology
 from pmgraph.nvm import pins
 from pmgraph.pool import creating
 
@@ -237,6 +242,28 @@ def test_forks_from_several_threads_while_others_build_and_open(pool):
     pool.check()
 
 
+def test_a_child_does_not_wait_for_what_a_thread_of_its_parent_was_counting(pool, monkeypatch):
+    counting, go_on, count = threading.Event(), threading.Event(), Topology.count_edges
+
+    def slow_count(topology):
+        if not counting.is_set():
+            counting.set()
+            go_on.wait()
+        return count(topology)
+
+    def in_child():
+        signal.alarm(30)
+        return pool.graph.m == len(EDGES)
+
+    monkeypatch.setattr(Topology, "count_edges", slow_count)
+    with ThreadPoolExecutor(1) as thread:
+        counted = thread.submit(lambda: pool.graph.m)
+        counting.wait()
+        finished = fork(in_child)
+        go_on.set()
+    assert finished() and counted.result() == len(EDGES)
+
+
 def test_an_oracle_goes_to_a_spawned_worker_as_a_small_pickle(pool):
     oracle = pool["connectivity"]
     assert len(pickle.dumps(oracle)) < 500
@@ -246,6 +273,61 @@ def test_an_oracle_goes_to_a_spawned_worker_as_a_small_pickle(pool):
         pool.build_connectivity()
         with pytest.raises(pmgraph.NotFoundError, match="replaced"):
             worker.submit(pickle.loads, pickled).result()
+
+
+# Interleavings
+
+
+def interleaved(job, rival, line):
+    """Run `job`, and `rival` before that line of those it runs in pool.py. False if it has fewer."""
+    lines = itertools.count()
+
+    def trace(frame, event, _):
+        if frame.f_globals["__name__"] != "pmgraph.pool":
+            return None
+        if event == "line" and next(lines) == line:
+            rival()
+        return trace
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        job()
+    except pmgraph.Error as error:
+        assert "closed" in str(error) or "no oracle named" in str(error)
+    finally:
+        sys.settrace(before)
+    return next(lines) > line
+
+
+@pytest.mark.parametrize("rival", ["replace", "delete", "close"])
+@pytest.mark.parametrize("job", ["build", "get", "delete", "close"])
+def test_a_handle_may_be_changed_by_another_thread_at_any_line(memory_path, job, rival):
+    def build():
+        oracle = pool.build_connectivity(name="it", seed=7)
+        assert (oracle.kind, oracle.seed, oracle.count) == ("connectivity", 7, 2)
+
+    def get():
+        assert pool["it"].connected(0, 1)
+
+    def act():
+        with contextlib.suppress(pmgraph.Error):
+            actions[rival]()
+
+    actions = {
+        "build": build,
+        "get": get,
+        "replace": lambda: pool.build_biconnectivity(name="it"),
+        "delete": lambda: pool.__delitem__("it"),
+        "close": lambda: pool.close(),
+    }
+    for line in itertools.count():
+        with pmgraph.create(memory_path / "p.pool", [(0, 1), (2, 3)], overwrite=True) as pool:
+            pool.build_connectivity(name="it")
+            if not interleaved(actions[job], act, line):
+                break
+        pmgraph.open(pool.path).check()
+    assert line > 2
 
 
 # Crowds

@@ -13,15 +13,17 @@ from pmgraph.nvm.run import Run
 def build_connectivity(run: Run, graph: Topology, settings: Settings, forest: bool) -> Built:
     k, seed = settings.k, settings.seed
     graph = graph.without_virtual_trees()  # only one construction gains from them
-    if settings.algorithm == "paper" and k:
-        graph = graph.with_virtual_trees()
-        built = paper_connectivity.implicit(run, graph, k, seed, forest)
-    elif settings.algorithm == "paper":
-        built = paper_connectivity.linear(run, graph, settings.omega, seed, forest)
-    elif k:
-        built = (connectivity.implicit_with_forest if forest else connectivity.implicit)(run, graph, k, seed)
-    else:
-        built = (connectivity.linear_with_forest if forest else connectivity.linear)(run, graph)
+    with run.heap.scope():
+        if settings.algorithm == "paper" and k:
+            graph = graph.with_virtual_trees()
+            built = paper_connectivity.implicit(run, graph, k, seed, forest)
+        elif settings.algorithm == "paper":
+            built = paper_connectivity.linear(run, graph, settings.omega, seed, forest)
+        elif k:
+            implicit = connectivity.implicit_with_forest if forest else connectivity.implicit
+            built = implicit(run, graph, k, seed)
+        else:
+            built = (connectivity.linear_with_forest if forest else connectivity.linear)(run, graph)
     built.counts["components"] -= graph.count_absent(run)
     built.layout["virtual_trees"] = graph.virtual_trees
     return built
@@ -29,14 +31,15 @@ def build_connectivity(run: Run, graph: Topology, settings: Settings, forest: bo
 
 def build_biconnectivity(run: Run, graph: Topology, settings: Settings) -> Built:
     graph = graph.without_virtual_trees()  # they would merge blocks
-    if settings.k:
-        built = implicit_biconnectivity.build(
-            run, graph, settings.k, settings.seed, settings.algorithm == "tuned"
-        )
-    elif settings.algorithm == "paper":
-        built = biconnectivity.paper(run, graph, settings.omega, settings.seed)
-    else:
-        built = biconnectivity.tuned(run, graph)
+    with run.heap.scope():
+        if settings.k:
+            built = implicit_biconnectivity.build(
+                run, graph, settings.k, settings.seed, settings.algorithm == "tuned"
+            )
+        elif settings.algorithm == "paper":
+            built = biconnectivity.paper(run, graph, settings.omega, settings.seed)
+        else:
+            built = biconnectivity.tuned(run, graph)
     counts = built.counts
     counts["components"] -= graph.count_absent(run)
     counts["two_edge_components"] = counts["components"] + counts["bridges"]
@@ -46,7 +49,8 @@ def build_biconnectivity(run: Run, graph: Topology, settings: Settings) -> Built
 def build_decomposition(run: Run, graph: Topology, settings: Settings, parallel_variant: bool) -> Built:
     assert settings.k
     tuned = settings.algorithm == "tuned"
-    clusters, built = decompose(run, graph, settings.k, settings.seed, tuned, parallel_variant)
+    with run.heap.scope():
+        clusters, built = decompose(run, graph, settings.k, settings.seed, tuned, parallel_variant)
     built.counts["clusters"] = (
         clusters.count + built.counts.pop("unstored_clusters") - graph.count_absent(run)
     )

@@ -6,7 +6,6 @@ The terms are those of the algorithms' bounds. Their constants are fitted to mea
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from pmgraph.algorithms.distance_map import DistanceMap
 from pmgraph.algorithms.fitted import CONSTANTS
 from pmgraph.algorithms.flood import is_worth_flooding, share_leaving
 from pmgraph.algorithms.implicit_biconnectivity import hub_degree
+from pmgraph.caching import cached_property
 from pmgraph.checks import MAX_VERTICES
 from pmgraph.graphs.topology import Topology
 from pmgraph.nvm.worker import Worker, pointer

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Protocol, Self
 
 import numpy as np
 
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.distance_map import Crew, DistanceMap
+from pmgraph.caching import cached_property
 from pmgraph.checks import whole_number
 from pmgraph.graphs.hashing import hash_key
 from pmgraph.graphs.topology import NONE, Topology
@@ -58,9 +58,10 @@ class Windows:
         capacity = int(spare / _WINDOW_BYTES_PER_VERTEX)
         if graph.node_count <= min(capacity, _CACHED_WINDOW):
             return cls(graph.node_count, 0)
-        spans = graph.sample_spans(worker)
-        spans.sort()
-        reach = max(1, int(spans[len(spans) * 9 // 10]))
+        with worker.heap.scope():
+            spans = graph.sample_spans(worker)
+            spans.sort()
+            reach = max(1, int(spans[len(spans) * 9 // 10]))
         if 8 * reach > capacity:
             return cls(graph.node_count, 0) if graph.node_count <= capacity else None
         halo = min(capacity // 6, max(reach * (math.isqrt(k) + 2), 4 * k))

@@ -34,10 +34,12 @@ class Flood:
         run.phase("flood")
         self._reached = run.heap.array(n // 64 + 1, np.uint64)
         self.c.reached = pointer(self._reached)
-        queue = run.heap.array(max(1, min(n // _SEED_SHARE, spare // 8)), np.uint32)
         centers = clusters.c if clusters else ffi.NULL
-        wet = run.worker.call(lib.pm_start_flood, graph.c, centers, self.c, pointer(queue), len(queue))
-        rising = wet == len(queue)
+        seeds = max(1, min(n // _SEED_SHARE, spare // 8))
+        with run.heap.scope():
+            queue = run.heap.array(seeds, np.uint32)
+            wet = run.worker.call(lib.pm_start_flood, graph.c, centers, self.c, pointer(queue), seeds)
+        rising = wet == seeds
         while rising:
             gained = graph.each(run, lib.pm_spread_flood, self.c)
             wet += gained
@@ -58,4 +60,5 @@ def share_leaving(worker: Worker, graph: Topology, window: int) -> float:
     """An estimate of the share of arcs whose ends lie in different windows."""
     if window >= graph.node_count:
         return 0
-    return float(np.minimum(graph.sample_spans(worker) / window, 1).mean())
+    with worker.heap.scope():
+        return float(np.minimum(graph.sample_spans(worker) / window, 1).mean())

@@ -90,7 +90,8 @@ class _Baseline(Entrant):
         graph, threads, memory = pool.graph._topology, settings.pop("threads"), settings.pop("memory")
         kind: type[Oracle] = Connectivity if self.problem == "connectivity" else EdgeLabels
         with pool._run(self.problem, threads, memory, None) as run:
-            built = self.build(run, graph, **settings)
+            with run.heap.scope():
+                built = self.build(run, graph, **settings)
             recipe = Settings("linear", self.name, None, 1.0, settings.get("seed", 0))
             oracle = pool._commit(run, kind, self.problem, graph, recipe, built)
         return oracle, oracle.cost

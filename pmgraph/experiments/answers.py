@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
+from pmgraph.caching import cached_property
 from pmgraph.experiments.metered_array import MeteredArray
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.topology import Ids

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pmgraph.caching import cached_property
 from pmgraph.errors import InputError, NotFoundError
 from pmgraph.graphs.filters import Sample, Where, Without
 from pmgraph.graphs.lattice import Lattice

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph._native import ffi, lib
+from pmgraph.caching import cached_property
 from pmgraph.checks import MAX_VERTICES, whole_number
 from pmgraph.errors import InputError
 from pmgraph.graphs.filters import Sample, Where, Without

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pmgraph.caching import cached_property
 from pmgraph.graphs.graph import Graph
 from pmgraph.oracles.oracle import GRAPH_LABEL, open_graph, open_oracle
 from pmgraph.pool import create

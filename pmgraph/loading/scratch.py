@@ -70,7 +70,8 @@ class Scratch:
         """Hold on to an array that nobody will change."""
         flat = values.reshape(-1)
         if self.run.heap.used + flat.nbytes <= STREAM_HEAP:
-            return Block(self.run.heap.adopt(flat))
+            self.run.heap.count(flat)
+            return Block(flat)
         if self._slab is None or self._slab_used + flat.nbytes > len(self._slab):
             # Slabs grow with the input, so that the pool has few extents to keep track of.
             size = max(flat.nbytes, self._spilled // _SLABS_PER_DOUBLING)

@@ -15,9 +15,10 @@ from pmgraph.checks import byte_size, whole_number
 from pmgraph.nvm import format
 from pmgraph.nvm.arrays import PoolArray, PoolList
 from pmgraph.nvm.cost import Cost, total_of
+from pmgraph.nvm.heap import Heap
 from pmgraph.nvm.store import Entry, Store
 from pmgraph.nvm.threads import Job, Team, available_threads
-from pmgraph.nvm.worker import Heap, Worker
+from pmgraph.nvm.worker import Worker
 
 # Called on the caller's thread with the phase's name, the work done, and the total (0 if unknown).
 Progress = Callable[[str, int, int], None]

@@ -21,9 +21,10 @@ from pmgraph.nvm.arrays import PoolArray
 from pmgraph.nvm.catalog import Catalog, State
 from pmgraph.nvm.cost import Cost, cost_from
 from pmgraph.nvm.devices import Device
+from pmgraph.nvm.heap import Heap
 from pmgraph.nvm.pins import Pins, WriterLock
 from pmgraph.nvm.space import PAGE, Extent, Space, whole_pages
-from pmgraph.nvm.worker import Heap, Worker
+from pmgraph.nvm.worker import Worker
 
 # Given the commit's own writes and bytes, which are still to come, returns an entry's metadata.
 Describe = Callable[[int, int], dict[str, Any]]

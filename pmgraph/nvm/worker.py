@@ -1,9 +1,7 @@
-"""One thread's counters and workspace, and the ledger of heap that all workers share."""
+"""One thread's counters and workspace."""
 
 from __future__ import annotations
 
-import threading
-import weakref
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 from pmgraph._native import ffi, lib
 from pmgraph.errors import impossible_value
 from pmgraph.nvm.cost import Cost
+from pmgraph.nvm.heap import Heap, Release
 
 if TYPE_CHECKING:
     from pmgraph.nvm.trace import Recorder
@@ -27,44 +26,23 @@ def pointer(array: NDArray[Any] | None) -> Any:
     return ffi.NULL if array is None else ffi.cast("void *", ffi.from_buffer(array))
 
 
-class Heap:
-    """Hands out working arrays and knows the most bytes that were alive at once."""
-
-    def __init__(self) -> None:
-        self.used = 0
-        self.peak = 0
-        self._lock = threading.RLock()
-
-    def array(self, count: int, dtype: DTypeLike) -> NDArray[Any]:
-        """Zeros, counted until the array is dropped."""
-        return self.adopt(np.zeros(count, dtype))
-
-    def adopt(self, array: NDArray[Any]) -> NDArray[Any]:
-        """Count an array that was made elsewhere, until it is dropped."""
-        self._change(array.nbytes)
-        weakref.finalize(array, self._change, -array.nbytes)
-        return array
-
-    def _change(self, nbytes: int) -> None:
-        with self._lock:
-            self.used += nbytes
-            self.peak = max(self.peak, self.used)
-
-
 class _Buffers:
     """The arrays behind a worker's pm_buffers."""
 
     def __init__(self, heap: Heap) -> None:
         self.heap = heap
-        self.arrays: dict[int, NDArray[np.uint8]] = {}
+        self.arrays: dict[int, tuple[NDArray[np.uint8], Release]] = {}
         self.error: BaseException | None = None
 
     def grow(self, buffer: Any, nbytes: int) -> None:
-        larger = self.heap.array(nbytes, np.uint8)
+        larger = np.zeros(nbytes, np.uint8)
+        release = self.heap.count(larger)
         key = int(ffi.cast("uintptr_t", buffer))
         if key in self.arrays:
-            larger[: buffer.bytes] = self.arrays[key][: buffer.bytes]
-        self.arrays[key] = larger
+            smaller, release_smaller = self.arrays[key]
+            larger[: buffer.bytes] = smaller[: buffer.bytes]
+            release_smaller()
+        self.arrays[key] = larger, release
         buffer.data, buffer.bytes = pointer(larger), nbytes
 
 
@@ -107,12 +85,14 @@ class Worker:
 
     def take(self, buffer: Any, count: int, dtype: DTypeLike) -> NDArray[Any]:
         """The first items of a pm_buffer that a kernel filled. The buffer is empty afterwards."""
-        filled = self._buffers.arrays.pop(int(ffi.cast("uintptr_t", buffer)), None)
+        filled, _ = self._buffers.arrays.pop(int(ffi.cast("uintptr_t", buffer)), (None, None))
         buffer.data, buffer.bytes = ffi.NULL, 0
         return np.empty(0, dtype) if filled is None else np.frombuffer(filled.data, dtype, count)
 
     def drop_workspace(self) -> None:
         self.c.workspace.data, self.c.workspace.bytes = ffi.NULL, 0
+        for _, release in self._buffers.arrays.values():
+            release()
         self._buffers.arrays.clear()
 
     def take_cost(self) -> Cost:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from pmgraph._native import ffi, lib
 from pmgraph.algorithms.clusters import Clusters
+from pmgraph.caching import cached_property
 from pmgraph.errors import InputError
 from pmgraph.graphs.topology import NONE, Ids
 from pmgraph.nvm.run import DEFAULT_CHUNK

@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph._native import lib
+from pmgraph.caching import cached_property
 from pmgraph.errors import DamagedPoolError, InputError, NotFoundError
 from pmgraph.graphs.graph import Graph
 from pmgraph.graphs.topology import Ids, Topology

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pmgraph._native import ffi, lib
+from pmgraph.caching import cached_property
 from pmgraph.errors import InputError
 from pmgraph.graphs.words import Words
 from pmgraph.nvm.worker import pointer

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
+from pmgraph.caching import cached_property
 from pmgraph.errors import InputError
 from pmgraph.readers.columns import select
 from pmgraph.readers.edge_list import TextTable
