@@ -109,7 +109,7 @@ class Pool(Mapping[str, Any]):
         self._store.delete(label)
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and LABEL_PREFIX + name in self._store.entries
+        return self._find(name) is not None
 
     def __iter__(self) -> Iterator[str]:
         return (label.removeprefix(LABEL_PREFIX) for label in self._store.entries if label != GRAPH_LABEL)
@@ -142,8 +142,11 @@ class Pool(Mapping[str, Any]):
             cells.append((name, f"{oracle.kind}, {oracle.method}, {oracle.cost.writes:,} writes"))
         return html_table(f"pmgraph.Pool {self.path}", cells)
 
+    def _find(self, name: object) -> Entry | None:
+        return self._store.entries.get(LABEL_PREFIX + name) if isinstance(name, str) else None
+
     def _entry(self, name: str) -> Entry:
-        entry = self._store.entries.get(LABEL_PREFIX + name) if isinstance(name, str) else None
+        entry = self._find(name)
         if entry is None:
             held = f"it has {', '.join(map(repr, self))}" if len(self) else "it has none yet"
             raise NotFoundError(f"{self.path} has no oracle named {name!r}: {held}")

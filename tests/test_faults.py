@@ -5,7 +5,6 @@ import gc
 import os
 import signal
 import subprocess
-import sys
 import threading
 
 import media
@@ -13,6 +12,7 @@ import numpy as np
 import pytest
 import reference
 import samples
+from interruptions import before_line
 
 import pmgraph
 from pmgraph import errors
@@ -100,32 +100,19 @@ def test_a_signal_at_a_random_moment(path, sent, rounds):
 
 
 def test_ctrl_c_at_every_line_of_a_commit(memory_path):
-    watched = {module.__file__ for module in (catalog, space, store, medium)}
-
-    def interrupt_at(count):
-        def trace(frame, event, _):
-            nonlocal count
-            if frame.f_code.co_filename not in watched:
-                return None
-            count -= event == "line"
-            if count < 0:
-                raise KeyboardInterrupt
-            return trace
-
-        return trace
+    def interrupt():
+        raise KeyboardInterrupt
 
     with pmgraph.create(memory_path / "p.pool", [(0, 1), (2, 3)]) as pool:
         views, outcomes = [pool.graph, pool.graph.without([3])], set()
         for line in range(10_000):
             pool.build_connectivity(graph=views[0])
-            sys.settrace(interrupt_at(line))
             try:
-                pool.build_connectivity(graph=views[1])
+                with before_line(line, (catalog, space, store, medium), interrupt):
+                    pool.build_connectivity(graph=views[1])
                 break
             except KeyboardInterrupt:
                 pass
-            finally:
-                sys.settrace(None)
             pool._store.space.reclaim()
             with pmgraph.open(pool.path) as seen:
                 seen.check()

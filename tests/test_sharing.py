@@ -8,7 +8,6 @@ import pickle
 import shutil
 import signal
 import subprocess
-import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from operator import methodcaller
@@ -19,6 +18,7 @@ import pytest
 import reference
 import samples
 from answers import answers_of, expected_answers
+from interruptions import before_line
 
 import pmgraph
 from pmgraph import errors
@@ -280,24 +280,12 @@ def test_an_oracle_goes_to_a_spawned_worker_as_a_small_pickle(pool):
 
 def interleaved(job, rival, line):
     """Run `job`, and `rival` before that line of those it runs in pool.py. False if it has fewer."""
-    lines = itertools.count()
-
-    def trace(frame, event, _):
-        if frame.f_globals["__name__"] != "pmgraph.pool":
-            return None
-        if event == "line" and next(lines) == line:
-            rival()
-        return trace
-
-    before = sys.gettrace()
-    sys.settrace(trace)
-    try:
-        job()
-    except pmgraph.Error as error:
-        assert "closed" in str(error) or "no oracle named" in str(error)
-    finally:
-        sys.settrace(before)
-    return next(lines) > line
+    with before_line(line, [pmgraph.pool], rival) as lines:
+        try:
+            job()
+        except pmgraph.Error as error:
+            assert "closed" in str(error) or "no oracle named" in str(error)
+    return len(lines) > line
 
 
 @pytest.mark.parametrize("rival", ["replace", "delete", "close"])
